@@ -1,0 +1,1 @@
+"""Find the faulty gates of a digital circuit."""

@@ -1,0 +1,78 @@
+"""The netlist as numbered wires and gates: the form that every algorithm works on."""
+
+from __future__ import annotations
+
+from collections.abc import Container, Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Final
+
+from circuitdx.circuit.function import COMPOSITE, Function
+
+NO_GATE: Final = -1
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Graph:
+    """Wires are numbered so that each comes after all the pins that it is computed from.
+
+    A gate may drive several wires, each by a function of its own. A wire of no gate is an input,
+    or a constant tied to a pin, and cannot be at fault.
+    """
+
+    names: list[str]
+    """The main name of each wire."""
+    index: dict[str, int]
+    """The wire of every name that users may give, aliases included."""
+    operators: list[int]
+    pins: list[tuple[int, ...]]
+    composites: dict[int, Function]
+    """The function of each wire whose operator is COMPOSITE."""
+    owners: list[int]
+    """The gate that drives each wire, or NO_GATE."""
+    input_wires: list[int]
+    gate_names: list[str]
+    gate_kinds: list[str]
+    gate_wires: list[tuple[int, ...]]
+    """The wires that each gate drives."""
+
+    @cached_property
+    def gate_index(self) -> dict[str, int]:
+        return {name: gate for gate, name in enumerate(self.gate_names)}
+
+    @cached_property
+    def readers(self) -> list[list[int]]:
+        """For each wire, the wires that have it as a pin."""
+        readers: list[list[int]] = [[] for _ in self.pins]
+        for wire, pins in enumerate(self.pins):
+            for pin in pins:
+                readers[pin].append(wire)
+        return readers
+
+    def function(self, wire: int) -> Function:
+        """How a driven wire follows from its pins."""
+        if self.operators[wire] == COMPOSITE:
+            return self.composites[wire]
+        arity = len(self.pins[wire])
+        return Function(arity, ((self.operators[wire], tuple(range(arity))),))
+
+    def fan_in(self, wires: Iterable[int], stop: Container[int] = ()) -> set[int]:
+        """These wires and all that feed them, without entering the wires of `stop`."""
+        return _reach(wires, self.pins, stop)
+
+    def fan_out(self, wires: Iterable[int], stop: Container[int] = ()) -> set[int]:
+        """These wires and all that they feed, without entering the wires of `stop`."""
+        return _reach(wires, self.readers, stop)
+
+
+def _reach(
+    start: Iterable[int], edges: list[tuple[int, ...]] | list[list[int]], stop: Container[int]
+) -> set[int]:
+    reached = set(start)
+    pending = list(reached)
+    for wire in pending:
+        for neighbour in edges[wire]:
+            if neighbour not in reached and neighbour not in stop:
+                reached.add(neighbour)
+                pending.append(neighbour)
+    return reached

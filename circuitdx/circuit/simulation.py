@@ -1,0 +1,109 @@
+"""Bit-parallel simulation: one pass over the gates computes many runs, a lane for each.
+
+A wire can be *forced*: ``(lanes, bits)`` gives it `bits` in those lanes, whatever drives it. That
+one device serves for stuck-at faults, for free choices of a suspect gate, and for cutting the
+circuit at a measured wire.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from heapq import heapify, heappop, heappush
+from types import MappingProxyType
+from typing import Any
+
+from circuitdx.circuit.function import COMPOSITE, NAND, NOR, XNOR
+from circuitdx.circuit.graph import Graph
+
+Values = list[int] | dict[int, int]
+Forced = Mapping[int, tuple[int, int]]
+
+_NOTHING: Mapping[int, Any] = MappingProxyType({})
+
+
+def drive(graph: Graph, wire: int, values: Values) -> int:
+    """What a healthy driver puts on `wire`, given its pins. An input keeps its value."""
+    operator = graph.operators[wire]
+    if operator <= NAND:
+        value = -1
+        for pin in graph.pins[wire]:
+            value &= values[pin]
+    elif operator <= NOR:
+        value = 0
+        for pin in graph.pins[wire]:
+            value |= values[pin]
+    elif operator <= XNOR:
+        value = 0
+        for pin in graph.pins[wire]:
+            value ^= values[pin]
+    elif operator == COMPOSITE:
+        return graph.composites[wire].evaluate([values[pin] for pin in graph.pins[wire]])
+    else:
+        return values[wire]
+    return ~value if operator & 1 else value
+
+
+def simulate(
+    graph: Graph,
+    inputs: Mapping[int, int],
+    flips: Mapping[int, int] = _NOTHING,
+    forced: Forced = _NOTHING,
+) -> list[int]:
+    """The lanes of every wire. `flips` inverts wires in some lanes; a missing input is 0."""
+    values = [0] * len(graph.pins)
+    for wire, lanes in inputs.items():
+        values[wire] = lanes
+    sweep(graph, range(len(values)), values, flips, forced)
+    return values
+
+
+def sweep(
+    graph: Graph,
+    wires: Iterable[int],
+    values: Values,
+    flips: Mapping[int, int] = _NOTHING,
+    forced: Forced = _NOTHING,
+) -> None:
+    """Recompute `wires`, which must be in ascending order, in place."""
+    for wire in wires:
+        value = drive(graph, wire, values)
+        if wire in flips:
+            value ^= flips[wire]
+        if wire in forced:
+            lanes, bits = forced[wire]
+            value = value & ~lanes | bits & lanes
+        values[wire] = value
+
+
+def propagate(
+    graph: Graph,
+    start: Iterable[int],
+    values: Values,
+    flips: Mapping[int, int] = _NOTHING,
+    forced: Forced = _NOTHING,
+) -> list[int]:
+    """Recompute `start`, and then only what a change reaches. Returns the wires recomputed.
+
+    Where `values` was settled everywhere but at `start`, this equals a full :func:`sweep`.
+    """
+    readers = graph.readers
+    queued = set(start)
+    pending = list(queued)
+    heapify(pending)
+    visited = []
+    while pending:
+        wire = heappop(pending)
+        visited.append(wire)
+        value = drive(graph, wire, values)
+        if wire in flips:
+            value ^= flips[wire]
+        if wire in forced:
+            lanes, bits = forced[wire]
+            value = value & ~lanes | bits & lanes
+        if value != values[wire]:
+            values[wire] = value
+            for reader in readers[wire]:
+                if reader not in queued:
+                    queued.add(reader)
+                    heappush(pending, reader)
+    return visited

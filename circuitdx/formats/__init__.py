@@ -1,0 +1,1 @@
+"""Readers of netlists, observations and priors."""
