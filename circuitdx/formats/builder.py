@@ -10,7 +10,7 @@ from circuitdx.circuit.function import AND, NOR, OR, XOR
 from circuitdx.errors import NetlistError, did_you_mean
 from circuitdx.formats import limits
 from circuitdx.formats.draft import TIED, Draft
-from circuitdx.formats.logic import PRIMITIVES, Formula, Logic, count, kind_of
+from circuitdx.formats.logic import BENCH_TYPES, Formula, Logic, count, kind_of, unknown_type
 
 
 @runtime_checkable
@@ -101,9 +101,9 @@ def _name(name: object) -> str:
 
 
 def _primitive(kind: str, pins: int) -> tuple[str, Logic]:
-    primitive = PRIMITIVES.get(kind.upper())
+    primitive = BENCH_TYPES.get(kind.upper())
     if primitive is None:
-        raise NetlistError(f"unknown gate type {kind!r}{did_you_mean(kind, PRIMITIVES)}")
+        raise NetlistError(unknown_type(kind, "MUX"))
     if problem := primitive.misfit(pins):
         raise NetlistError(problem)
     return primitive.kind, primitive.logic
@@ -132,4 +132,4 @@ def _from_pyeda(expression: Expression) -> tuple[Logic, tuple[str, ...]]:
             return formula.apply(OR, (formula.apply(AND, terms), formula.apply(NOR, terms)))
         return formula.apply({"and": AND, "or": OR, "xor": XOR, "not": NOR}[operator], terms)
 
-    return formula.finish(term(expression.to_ast(), 1))
+    return formula.cone(term(expression.to_ast(), 1))

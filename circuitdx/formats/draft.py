@@ -8,7 +8,7 @@ from typing import Final, NamedTuple
 from circuitdx.circuit.circuit import Circuit, FlipFlop
 from circuitdx.circuit.function import AND, COMPOSITE, INPUT, OR, Function
 from circuitdx.circuit.graph import NO_GATE, Graph
-from circuitdx.errors import NetlistError, did_you_mean
+from circuitdx.errors import NetlistError, Place, did_you_mean
 from circuitdx.formats import limits
 from circuitdx.formats.logic import Logic
 from circuitdx.formats.source import Source
@@ -49,9 +49,15 @@ class Draft:
         self._gates: dict[str, tuple[str, tuple[str, ...]]] = {}
         self._functions: dict[Function, Function] = {}
 
-    def error(self, message: str, at: int, word: str = "") -> NetlistError:
+    def error(self, message: str, at: int | None, word: str = "") -> NetlistError:
         """An error at an offset, or at `word` where that follows on the line."""
-        return NetlistError(message, self._source.place(at, word) if self._source else None)
+        if self._source is None:
+            return NetlistError(message)
+        place = Place(self._source.name) if at is None else self._source.place(at, word)
+        return NetlistError(message, place)
+
+    def is_driven(self, wire: str) -> bool:
+        return wire in self._drivers
 
     def input(self, wire: str, at: int = 0) -> None:
         self._drive(wire, _Driver(INPUT, (), NO_GATE, at))

@@ -3,8 +3,8 @@
 MAX_FILE_BYTES = 256 << 20
 """Holds for a file as stored, and again after decompression."""
 MAX_GATES = 2_000_000
-MAX_WIRES = 10_000_000
-"""Counts every name after flattening, so that ports and buses alone cannot fill the memory."""
+MAX_CONNECTIONS = 20_000_000
+"""Pins and bus bits after flattening, since ports and buses alone could fill the memory."""
 MAX_HIERARCHY_DEPTH = 100
 MAX_EXPRESSION_DEPTH = 200
 MAX_BUS_WIDTH = 65_536

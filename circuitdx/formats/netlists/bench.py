@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from functools import lru_cache
+import warnings
 from typing import NamedTuple
 
 from lark import Token, Transformer
 
-from circuitdx.errors import did_you_mean
+from circuitdx.errors import CircuitdxWarning
 from circuitdx.formats import limits
 from circuitdx.formats.draft import Draft
-from circuitdx.formats.logic import PRIMITIVES, Logic, count, from_table
+from circuitdx.formats.logic import BENCH_TYPES, Logic, count, from_table, unknown_type
 from circuitdx.formats.netlists.grammar import Grammar, offset
 from circuitdx.formats.source import Source
 
@@ -58,11 +58,12 @@ _GRAMMAR = Grammar(
 
 def read(source: Source, name: str) -> Draft:
     draft = Draft(name, source)
-    for statement in _GRAMMAR.parse(source):
+    statements: list[_Statement] = _GRAMMAR.parse(source)
+    for statement in statements:
         wire, kind, table, pins, at = statement
         if wire is None:
             _declare(draft, statement)
-        elif table is None and (primitive := PRIMITIVES.get(kind.upper())):
+        elif table is None and (primitive := BENCH_TYPES.get(kind.upper())):
             if problem := primitive.misfit(len(pins)):
                 raise draft.error(problem, at, kind)
             draft.gate(wire, primitive.kind, [(wire, primitive.logic, pins)], at)
@@ -73,9 +74,19 @@ def read(source: Source, name: str) -> Draft:
         elif kind.upper() in ("DFF", "DFFRSE"):
             draft.flip_flop(wire, [_data_pin(draft, statement)], wire, at)
         else:
-            hint = did_you_mean(kind, [*PRIMITIVES, "LUT", "DFF"])
-            raise draft.error(f"unknown gate type {kind!r}{hint}", at, kind)
+            raise draft.error(unknown_type(kind, "MUX", "LUT", "DFF"), at, kind)
+    _warn_of_multiplexers(source, statements)
     return draft
+
+
+def _warn_of_multiplexers(source: Source, statements: list[_Statement]) -> None:
+    """Tools disagree on the pin order, and nothing in a file tells which was meant."""
+    if first := next((gate for gate in statements if gate.kind.upper() == "MUX"), None):
+        message = (
+            f"{source.place(first.at)}: MUX(s, a, b) is read as logic-locking tools write it, "
+            "with a where s is 0; ABC reads it the other way round"
+        )
+        warnings.warn(message, CircuitdxWarning, stacklevel=5)
 
 
 def _declare(draft: Draft, statement: _Statement) -> None:
@@ -110,7 +121,4 @@ def _look_up_table(draft: Draft, statement: _Statement) -> Logic:
             f"but this one has {table.bit_length():,}"
         )
         raise draft.error(message, at, digits)
-    return _shared_table(len(pins), table)
-
-
-_shared_table = lru_cache(maxsize=1024)(from_table)
+    return from_table(len(pins), table)

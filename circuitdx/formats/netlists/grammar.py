@@ -42,13 +42,11 @@ class Grammar:
         except UnexpectedToken as error:
             at = len(source.text) if error.token.type == "$END" else error.pos_in_stream or 0
             expected = error.accepts or error.expected
-        word = _WORD.match(source.text, at)
-        found = "the file ends" if not word else "the line ends" if word[0] == "\n" else ""
-        at = at if word else len(source.text.rstrip())
-        message = (
-            f"expected {self._describe(expected)}, but {found or f'found {word and word[0]!r}'}"
-        )
-        raise NetlistError(message, source.place(at))
+        if word := _WORD.match(source.text, at):
+            found = "the line ends" if word[0] == "\n" else f"found {word[0]!r}"
+        else:
+            found, at = "the file ends", len(source.text.rstrip())
+        raise NetlistError(f"expected {self._describe(expected)}, but {found}", source.place(at))
 
     def _describe(self, terminals: set[str]) -> str:
         literals = {

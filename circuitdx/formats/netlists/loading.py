@@ -1,14 +1,18 @@
-"""Finds a netlist, tells its format and hands it to the right reader."""
+"""Finds a netlist and hands it to the reader of its format."""
 
 from __future__ import annotations
 
+import gc
 import os
-from collections.abc import Iterable
-from pathlib import Path
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from importlib import import_module
 
 from circuitdx.circuit.circuit import Circuit
-from circuitdx.errors import NetlistError, Place, did_you_mean
-from circuitdx.formats.source import read_source
+from circuitdx.errors import NetlistError, OptionError, Place
+from circuitdx.formats.draft import Draft
+from circuitdx.formats.netlists.detection import FORMATS, detect_format, without_gz
+from circuitdx.formats.source import Source, read_source
 from circuitdx.resources import resource_folder
 
 FilePath = str | os.PathLike[str]
@@ -26,17 +30,73 @@ def load(
     top: str | None = None,
     library: FilePath | Iterable[FilePath] | None = None,
 ) -> Circuit:
-    """Read a netlist from a file, or by the name of a bundled circuit."""
-    from circuitdx.formats.netlists import bench
+    """Read a netlist from a file, which may be gzipped, or by the name of a bundled circuit.
 
-    path = _locate(os.fspath(source))
-    return bench.read(read_source(path, NetlistError), Path(path).stem).build()
+    `format` is ``"bench"``, ``"blif"``, ``"dxc"``, ``"isc"`` or ``"verilog"``, and is found from
+    the file unless given. `top` names the module to read. `library` is the Liberty file, or files,
+    that define the netlist's standard cells.
+
+    >>> load("c17")
+    <Circuit 'c17': 5 inputs, 2 outputs, 6 gates>
+    """
+    if format is not None and format not in FORMATS:
+        raise OptionError(f"format must be one of {', '.join(FORMATS)}, not {format!r}")
+    several = isinstance(library, Iterable) and not isinstance(library, str | bytes)
+    given = library if isinstance(library, Iterable) and several else [library]
+    libraries = [_path(path, "library") for path in given if path is not None]
+    text = read_source(_locate(_path(source, "netlist")), NetlistError)
+    with _collector_paused():
+        circuit = _read(text, format or detect_format(text), top, libraries).build()
+    if not circuit.outputs:
+        raise NetlistError("the circuit has no outputs; is the file cut short?", Place(text.name))
+    return circuit
+
+
+def _path(path: object, role: str) -> str:
+    if not isinstance(path, str | os.PathLike):
+        raise OptionError(f"a {role} is given by its path, not as {type(path).__name__}")
+    return os.fsdecode(path)
 
 
 def _locate(name: str) -> str:
     if not os.path.isfile(name) and name in bundled_circuits():
         return str(resource_folder("netlists") / f"{name}.bench")
     if not os.path.exists(name):
-        hint = did_you_mean(name, bundled_circuits())
-        raise NetlistError(f"there is no such file or bundled circuit{hint}", Place(name))
+        if os.path.dirname(name) or os.path.splitext(name)[1]:
+            raise NetlistError("there is no such file", Place(name))
+        message = "there is no such file or bundled circuit; the bundled ones are "
+        raise NetlistError(message + ", ".join(bundled_circuits()), Place(name))
     return name
+
+
+def _read(source: Source, format: str, top: str | None, libraries: list[str]) -> Draft:
+    reader = import_module(f"{__package__}.{format}")
+    draft: Draft
+    if format in ("blif", "verilog"):
+        from circuitdx.formats.netlists.library import Library
+
+        draft = reader.read(source, top, Library(libraries))
+    elif format == "dxc":
+        draft = reader.read(source, top)
+    elif top is None:
+        draft = reader.read(source, without_gz(source.name).stem)
+    else:
+        message = f"a .{format} netlist has no modules to choose from; leave out --top"
+        raise OptionError(message, Place(source.name))
+    return draft
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Reading makes millions of objects and no garbage, so looking for cycles only costs time.
+
+    Among threads, only one that found the collector running starts it again.
+    """
+    if not gc.isenabled():
+        yield
+        return
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
