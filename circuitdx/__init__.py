@@ -1,6 +1,8 @@
 """Find the faulty gates of a digital circuit."""
 
 from circuitdx.circuit.circuit import Circuit, Gate
+from circuitdx.device import Device
+from circuitdx.diagnosis import Diagnosis, Result, diagnose
 from circuitdx.errors import (
     CircuitdxError,
     CircuitdxWarning,
@@ -14,20 +16,35 @@ from circuitdx.errors import (
 )
 from circuitdx.formats.builder import CircuitBuilder
 from circuitdx.formats.netlists.loading import bundled_circuits, load
+from circuitdx.formats.observations.loading import load_observations
+from circuitdx.formats.priors import load_priors
+from circuitdx.session import Session
+from circuitdx.steps import AddedVector, Probe, Reading, Unreachable
 
 __all__ = [
+    "AddedVector",
     "Circuit",
     "CircuitBuilder",
     "CircuitdxError",
     "CircuitdxWarning",
     "ContradictionError",
+    "Device",
+    "Diagnosis",
     "Gate",
     "MissingExtraError",
     "NetlistError",
     "ObservationError",
     "OptionError",
     "PriorError",
+    "Probe",
+    "Reading",
+    "Result",
+    "Session",
     "StorageError",
+    "Unreachable",
     "bundled_circuits",
+    "diagnose",
     "load",
+    "load_observations",
+    "load_priors",
 ]

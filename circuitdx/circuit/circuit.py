@@ -90,22 +90,24 @@ class Circuit:
 
     def evaluate(self, inputs: Mapping[str, int]) -> dict[str, int]:
         """The value of every wire of the healthy circuit, given those of all its inputs."""
-        values = simulate(self.graph, self._input_lanes(inputs))
+        values = simulate(self.graph, input_bits(self.graph, inputs))
         return {name: values[wire] & 1 for name, wire in self.graph.index.items()}
 
-    def _input_lanes(self, inputs: Mapping[str, int]) -> dict[int, int]:
-        lanes: dict[int, int] = {}
-        for name, value in inputs.items():
-            wire, bit = wire_number(self.graph, name), as_bit(name, value)
-            if self.graph.operators[wire] != INPUT:
-                raise ObservationError(f"wire {name!r} is not an input")
-            if lanes.setdefault(wire, bit) != bit:
-                raise ObservationError(f"input {name!r} is given both 0 and 1, under two names")
-        missing = [self.graph.names[wire] for wire in self.graph.input_wires if wire not in lanes]
-        if missing:
-            more = f" and {len(missing) - 1} more" if len(missing) > 1 else ""
-            raise ObservationError(f"no value is given for input {missing[0]!r}{more}")
-        return lanes
+
+def input_bits(graph: Graph, inputs: Mapping[str, int]) -> dict[int, int]:
+    """A user's values for all inputs, by wire number."""
+    bits: dict[int, int] = {}
+    for name, value in inputs.items():
+        wire, bit = wire_number(graph, name), as_bit(name, value)
+        if graph.operators[wire] != INPUT:
+            raise ObservationError(f"wire {name!r} is not an input")
+        if bits.setdefault(wire, bit) != bit:
+            raise ObservationError(f"input {name!r} is given both 0 and 1, under two names")
+    missing = [graph.names[wire] for wire in graph.input_wires if wire not in bits]
+    if missing:
+        more = f" and {len(missing) - 1} more" if len(missing) > 1 else ""
+        raise ObservationError(f"no value is given for input {missing[0]!r}{more}")
+    return bits
 
 
 def wire_number(graph: Graph, name: str) -> int:

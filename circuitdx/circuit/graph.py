@@ -56,23 +56,23 @@ class Graph:
         arity = len(self.pins[wire])
         return Function(arity, ((self.operators[wire], tuple(range(arity))),))
 
-    def fan_in(self, wires: Iterable[int], stop: Container[int] = ()) -> set[int]:
-        """These wires and all that feed them, without entering the wires of `stop`."""
+    def fan_in(self, wires: Iterable[int], stop: Container[int] = ()) -> list[int]:
+        """These wires and all that feed them, nearest first, short of the wires of `stop`."""
         return _reach(wires, self.pins, stop)
 
-    def fan_out(self, wires: Iterable[int], stop: Container[int] = ()) -> set[int]:
-        """These wires and all that they feed, without entering the wires of `stop`."""
+    def fan_out(self, wires: Iterable[int], stop: Container[int] = ()) -> list[int]:
+        """These wires and all that they feed, nearest first, short of the wires of `stop`."""
         return _reach(wires, self.readers, stop)
 
 
 def _reach(
     start: Iterable[int], edges: list[tuple[int, ...]] | list[list[int]], stop: Container[int]
-) -> set[int]:
-    reached = set(start)
-    pending = list(reached)
+) -> list[int]:
+    pending = list(dict.fromkeys(start))
+    reached = set(pending)
     for wire in pending:
         for neighbour in edges[wire]:
             if neighbour not in reached and neighbour not in stop:
                 reached.add(neighbour)
                 pending.append(neighbour)
-    return reached
+    return pending

@@ -9,3 +9,8 @@ MAX_HIERARCHY_DEPTH = 100
 MAX_EXPRESSION_DEPTH = 200
 MAX_BUS_WIDTH = 65_536
 MAX_LUT_INPUTS = 16
+MAX_VECTORS = 1_000_000
+MAX_OBSERVED_VALUES = 20_000_000
+"""Counts each wire in each vector of a file, as one short number can give a whole bus."""
+MAX_PRIOR_PATTERNS = 1_000
+"""Counts name patterns and gate types, each of which takes a pass over the gates."""

@@ -1,0 +1,111 @@
+"""The healthy circuit, cut at every observed wire.
+
+Downstream of an observed wire the observed value counts. Upstream, the wire is a *check*: its
+driver must give that value. The gates of the failing checks are always a diagnosis, so every
+question about faults is a question about how flips move those checks.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from circuitdx.circuit.graph import Graph
+from circuitdx.circuit.simulation import Forced, drive, propagate, simulate
+
+
+class Trial(NamedTuple):
+    """What some flips do to a :class:`Cut`."""
+
+    values: list[int]
+    reached: list[int]
+    """The wires that may differ from the cut's, in ascending order."""
+    failing: dict[int, int]
+    """The lanes in which each check fails."""
+
+    def failing_lanes(self) -> int:
+        lanes = 0
+        for each in self.failing.values():
+            lanes |= each
+        return lanes
+
+
+@dataclass(slots=True)
+class Cut:
+    """Values in any number of lanes. An unobserved input is 0 until a trial flips it.
+
+    A cut of one vector holds 0 and -1 alone, so its trials may use as many lanes as they like.
+    """
+
+    graph: Graph
+    observed: dict[int, tuple[int, int]]
+    """For each wire, the lanes in which it was observed, and its bits there."""
+    values: list[int]
+    failing: dict[int, int]
+
+    @classmethod
+    def of(cls, graph: Graph, observed: dict[int, tuple[int, int]]) -> Cut:
+        cut = cls(graph, observed, simulate(graph, {}, forced=observed), {})
+        cut._check(observed, cut.values, {}, cut.failing)
+        return cut
+
+    def observe(self, wire: int, lanes: int, bit: int) -> None:
+        known, bits = self.observed.get(wire, (0, 0))
+        self.observed[wire] = (known | lanes, bits | lanes if bit else bits)
+        reached = propagate(self.graph, [wire], self.values, forced=self.observed)
+        self._check(reached, self.values, {}, self.failing)
+
+    def flip(self, flips: Mapping[int, int]) -> Trial:
+        """Invert the drivers of some wires, each in its own lanes."""
+        values, failing = self.values.copy(), self.failing.copy()
+        reached = propagate(self.graph, flips, values, flips, self.observed)
+        self._check(reached, values, flips, failing)
+        return Trial(values, reached, failing)
+
+    def force(self, forced: Forced) -> Trial:
+        """Give some unobserved wires values of one's own choosing."""
+        values, failing = self.values.copy(), self.failing.copy()
+        reached = propagate(self.graph, forced, values, forced={**self.observed, **forced})
+        self._check(reached, values, {}, failing)
+        return Trial(values, reached, failing)
+
+    def lane(self, position: int) -> Cut:
+        """The cut of the one vector in this lane."""
+        return Cut(
+            self.graph,
+            {
+                wire: (-1, -(bits >> position & 1))
+                for wire, (lanes, bits) in self.observed.items()
+                if lanes >> position & 1
+            },
+            [-(value >> position & 1) for value in self.values],
+            {wire: -1 for wire, lanes in self.failing.items() if lanes >> position & 1},
+        )
+
+    def repeated(self, width: int, copies: int) -> Cut:
+        """The first `width` lanes, side by side `copies` times."""
+        block = (1 << width) - 1
+        stamp = ((1 << width * copies) - 1) // block
+        return Cut(
+            self.graph,
+            {w: (lanes * stamp, bits * stamp) for w, (lanes, bits) in self.observed.items()},
+            [(value & block) * stamp for value in self.values],
+            {wire: lanes * stamp for wire, lanes in self.failing.items()},
+        )
+
+    def _check(
+        self,
+        wires: Iterable[int],
+        values: list[int],
+        flips: Mapping[int, int],
+        failing: dict[int, int],
+    ) -> None:
+        graph, observed = self.graph, self.observed
+        for wire in wires:
+            if wire in observed and graph.owners[wire] >= 0:
+                lanes, bits = observed[wire]
+                if wrong := (drive(graph, wire, values) ^ flips.get(wire, 0) ^ bits) & lanes:
+                    failing[wire] = wrong
+                else:
+                    failing.pop(wire, None)

@@ -1,0 +1,185 @@
+"""Splits a Verilog expression into bits, by the rules of IEEE 1364-2005, 5.4 and 5.5.
+
+The width and sign of an expression are found from the leaves up, and are then handed back down to
+the operands that the standard calls context-determined.
+"""
+
+from __future__ import annotations
+
+from typing import Final, NamedTuple
+
+from circuitdx.circuit.function import AND, NAND, NOR, OR, XNOR, XOR
+from circuitdx.formats import limits
+from circuitdx.formats.draft import TIED
+from circuitdx.formats.logic import Formula, Logic
+from circuitdx.formats.netlists.hierarchy import Module
+from circuitdx.formats.netlists.verilog.advice import not_structural
+from circuitdx.formats.netlists.verilog.literals import read_literal
+from circuitdx.formats.netlists.verilog.nets import Nets
+from circuitdx.formats.netlists.verilog.syntax import Expression, Number, Operation, Signal
+
+_UNKNOWN: Final = "\0x"
+_CONSTANTS: Final = {"0": TIED[0], "1": TIED[1], "x": _UNKNOWN}
+_BITWISE: Final = {"&": AND, "|": OR, "^": XOR, "~^": XNOR, "^~": XNOR}
+_REDUCTIONS: Final = {**_BITWISE, "~&": NAND, "~|": NOR, "!": NOR}
+_LOGICAL: Final = {"&&": AND, "||": OR}
+_EQUALITIES: Final = {"==": NOR, "!=": OR}
+
+Bit = str | tuple[Logic, tuple[str, ...]] | None
+"""A wire or a tied constant, or logic and its pins, or None for x and z."""
+
+
+class _Type(NamedTuple):
+    width: int
+    signed: bool = False
+
+
+class Value:
+    """One expression in a module."""
+
+    def __init__(self, expression: Expression, nets: Nets, module: Module) -> None:
+        self._expression = expression
+        self._nets = nets
+        self._module = module
+        self._formula = Formula[str]()
+        self._types: dict[int, _Type] = {}
+        self.width = self._measure(expression, 1).width
+
+    def bits(self, width: int) -> list[Bit]:
+        """What a target of this width gets, least significant first."""
+        own = self._type(self._expression)
+        context = own._replace(width=max(width, own.width))
+        return [self._bit(term) for term in self._terms(self._expression, context, width)]
+
+    def _bit(self, term: int) -> Bit:
+        if term >= 0:
+            wire = self._formula.pins[term]
+            return None if wire == _UNKNOWN else wire
+        logic, pins = self._formula.cone(term)
+        if _UNKNOWN in pins:
+            message = "x and z cannot enter logic, as a wire must be 0 or 1"
+            advice = "Yosys's `setundef -zero` replaces them"
+            raise self._module.error(f"{message}; {advice}", self._expression.at)
+        self._module.grow(0 if isinstance(logic, int) else len(logic.steps), self._expression.at)
+        return logic, pins
+
+    def _type(self, expression: Expression) -> _Type:
+        return self._types[id(expression)]
+
+    def _measure(self, expression: Expression, depth: int) -> _Type:
+        if isinstance(expression, Signal):
+            found = _Type(len(self._nets.wires(expression)), self._nets.is_signed(expression))
+        elif isinstance(expression, Number):
+            digits, signed = read_literal(expression, self._module)
+            found = _Type(len(digits), signed)
+        elif depth > limits.MAX_EXPRESSION_DEPTH:
+            message = f"the expression is nested more than {limits.MAX_EXPRESSION_DEPTH} deep"
+            raise self._module.error(f"{message}, the limit; split it", expression.at)
+        else:
+            operands = [self._measure(operand, depth + 1) for operand in expression.operands]
+            found = self._result_type(expression, operands)
+        if not 0 < found.width <= limits.MAX_BUS_WIDTH:
+            message = f"an expression has from 1 to {limits.MAX_BUS_WIDTH:,} bits"
+            raise self._module.error(f"{message}, not {found.width:,}", expression.at)
+        self._module.grow(found.width - 1, expression.at)
+        self._types[id(expression)] = found
+        return found
+
+    def _result_type(self, operation: Operation, operands: list[_Type]) -> _Type:
+        operator, unary = operation.operator, len(operands) == 1
+        if operator == "{}":
+            return _Type(sum(operand.width for operand in operands))
+        if operator == "{{}}":
+            return _Type(self._nets.integer(operation.operands[0]) * operands[1].width)
+        if operator == "?":
+            return _common(operands[1:])
+        if (operator == "~") if unary else (operator in ("<<", ">>")):
+            return operands[0]
+        if operator in (_REDUCTIONS if unary else _LOGICAL | _EQUALITIES):
+            return _Type(1)
+        if operator in _BITWISE:
+            return _common(operands)
+        raise not_structural(f"the operator {operator!r}", self._module.source, operation.at)
+
+    def _terms(self, node: Expression, context: _Type | None = None, count: int = 0) -> list[int]:
+        """The lowest `count` bits, or all, in a context or else at the expression's own type."""
+        formula, context = self._formula, context or self._type(node)
+        count = count or context.width
+        self._module.grow(count - 1, node.at)
+        if not isinstance(node, Operation):
+            terms = [formula.pin(wire) for wire in self._leaf(node, count)]
+            if context.signed:
+                terms += terms[-1:] * (count - len(terms))
+        elif node.operator == "~":
+            terms = list(map(formula.negate, self._terms(node.operands[0], context, count)))
+        elif node.operator in _BITWISE and len(node.operands) > 1:
+            rows = [self._terms(operand, context, count) for operand in node.operands]
+            terms = [formula.apply(_BITWISE[node.operator], bit) for bit in zip(*rows, strict=True)]
+        elif node.operator == "?":
+            select = formula.apply(OR, self._terms(node.operands[0]))
+            high, low = [self._terms(branch, context, count) for branch in node.operands[1:]]
+            terms = [formula.choose(select, *pair) for pair in zip(low, high, strict=True)]
+        elif node.operator in ("<<", ">>"):
+            terms = self._shift(node, self._terms(node.operands[0], context), count)
+        elif node.operator == "{}":
+            parts = [self._terms(operand) for operand in node.operands]
+            terms = [term for part in reversed(parts) for term in part]
+        elif node.operator == "{{}}":
+            terms = self._terms(node.operands[1]) * self._nets.integer(node.operands[0])
+        else:
+            shared = node.operator in _EQUALITIES
+            sides = _common(list(map(self._type, node.operands))) if shared else None
+            terms = [self._truth(node.operator, [self._terms(x, sides) for x in node.operands])]
+        if len(terms) < count:
+            terms += [formula.pin(TIED[0])] * (count - len(terms))
+        return terms[:count]
+
+    def _leaf(self, leaf: Signal | Number, count: int) -> list[str]:
+        if isinstance(leaf, Signal):
+            return self._nets.wires(leaf)[:count]
+        digits = read_literal(leaf, self._module).digits
+        if leaf.text[0] == "'" and digits[0] == "x":
+            digits = digits.rjust(count, "x")
+        return [_CONSTANTS[digit] for digit in reversed(digits[-count:])]
+
+    def _truth(self, operator: str, operands: list[list[int]]) -> int:
+        """The one bit of a reduction, a logical operation or a comparison."""
+        formula = self._formula
+        if operator in _EQUALITIES:
+            differences = [formula.apply(XOR, pair) for pair in zip(*operands, strict=True)]
+            return formula.apply(_EQUALITIES[operator], differences)
+        if operator in _LOGICAL:
+            return formula.apply(_LOGICAL[operator], [formula.apply(OR, x) for x in operands])
+        return formula.apply(_REDUCTIONS[operator], operands[0])
+
+    def _shift(self, shift: Operation, value: list[int], count: int) -> list[int]:
+        """A shift by a constant is wiring, and a shift of a constant is how Yosys writes a LUT."""
+        amount, left = self._terms(shift.operands[1]), shift.operator == "<<"
+        distance, table = self._constant(amount), self._constant(value)
+        if distance is not None:
+            distance = min(distance, len(value))
+            return [self._formula.pin(TIED[0])] * distance + value if left else value[distance:]
+        if table is None:
+            what = "a shift by a signal, of anything but a constant of 0s and 1s,"
+            raise not_structural(what, self._module.source, shift.at)
+        if len(amount) > limits.MAX_LUT_INPUTS:
+            message = (
+                f"this LUT has {len(amount):,} inputs, and the limit is {limits.MAX_LUT_INPUTS}"
+            )
+            raise self._module.error(message, shift.at)
+        rows = 1 << len(amount)
+        self._module.grow(count * min(rows, len(value)), shift.at)
+        if left:
+            table = int(f"{table:0{len(value)}b}"[::-1], 2)
+        starts = [len(value) - 1 - bit if left else bit for bit in range(count)]
+        return [self._formula.look_up(table >> start & (1 << rows) - 1, amount) for start in starts]
+
+    def _constant(self, terms: list[int]) -> int | None:
+        wires = [self._formula.pins[term] if term >= 0 else None for term in reversed(terms)]
+        if not all(wire in TIED for wire in wires):
+            return None
+        return int("".join(["1" if wire == TIED[1] else "0" for wire in wires]), 2)
+
+
+def _common(types: list[_Type]) -> _Type:
+    return _Type(max(width for width, _ in types), all(signed for _, signed in types))

@@ -1,0 +1,112 @@
+"""The nets of one Verilog module, and the wires that a name or a select stands for."""
+
+from __future__ import annotations
+
+import re
+from typing import NamedTuple
+
+from circuitdx.formats import limits
+from circuitdx.formats.draft import TIED
+from circuitdx.formats.netlists.hierarchy import Alias, Module, Port
+from circuitdx.formats.netlists.verilog.advice import not_structural
+from circuitdx.formats.netlists.verilog.literals import read_literal
+from circuitdx.formats.netlists.verilog.syntax import (
+    Declaration,
+    Definition,
+    Expression,
+    Number,
+    Operation,
+    Range,
+    Signal,
+)
+
+_BIT_NAME = re.compile(r"(.+)\[-?[0-9]+\]")
+_SUPPLIES = {"supply0": TIED[0], "supply1": TIED[1]}
+
+
+class _Bus(NamedTuple):
+    indices: range
+    """Least significant first, as all lists of bits are in this package."""
+    wires: list[str]
+
+
+class Nets:
+    """Declares a module's ports and buses. Any other name is a net of one bit."""
+
+    def __init__(self, definition: Definition, module: Module) -> None:
+        self._module = module
+        self._buses: dict[str, _Bus] = {}
+        self._signed: set[str] = set()
+        shapes: dict[str, range | None] = {}
+        for name, kind, at in definition.declarations:
+            shape = self.indices(kind.range, at) if kind.range else None
+            if shapes.setdefault(name, shape) != shape:
+                raise module.error(f"{name!r} is declared twice, with different ranges", at)
+            if shape and name not in self._buses:
+                module.grow(len(shape), at)
+                self._buses[name] = _Bus(shape, [f"{name}[{index}]" for index in shape])
+                module.buses[name] = self._buses[name].wires[::-1]
+            if kind.signed:
+                self._signed.add(name)
+        ports = set(definition.ports)
+        for declaration in definition.declarations:
+            self._declare(declaration, ports)
+        for name in definition.ports:
+            if name not in module.ports:
+                message = f"port {name!r} is declared neither as an input nor as an output"
+                raise module.error(message, definition.at, name)
+
+    def _declare(self, declaration: Declaration, ports: set[str]) -> None:
+        module, (name, kind, at) = self._module, declaration
+        if kind.direction:
+            if name not in ports:
+                raise module.error(f"{kind.direction} {name!r} is not in the list of ports", at)
+            if name in module.ports:
+                raise module.error(f"port {name!r} is declared twice", at)
+            module.ports[name] = Port(kind.direction, self.wires(Signal(name, (), at))[::-1], at)
+        if kind.net in _SUPPLIES:
+            for wire in self.wires(Signal(name, (), at)):
+                module.add(Alias(wire, _SUPPLIES[kind.net], at))
+
+    def is_signed(self, signal: Signal) -> bool:
+        return signal.name in self._signed and not signal.select
+
+    def wires(self, signal: Signal) -> list[str]:
+        name, select, at = signal
+        bus = self._buses.get(name)
+        if not select:
+            return bus.wires if bus else [self._scalar(name) if name[-1] == "]" else name]
+        if bus is None:
+            raise self._module.error(f"{name!r} is not declared as a bus, so it has no bits", at)
+        ends = [self.integer(end) for end in select]
+        declared = f"{name}[{bus.indices[-1]}:{bus.indices[0]}]"
+        for end in ends:
+            if end not in bus.indices:
+                raise self._module.error(f"bit {end} is outside {declared}", at)
+        high, low = bus.indices.index(ends[0]), bus.indices.index(ends[-1])
+        if high < low:
+            raise self._module.error(f"this range runs the other way from {declared}", at)
+        return bus.wires[low : high + 1]
+
+    def _scalar(self, name: str) -> str:
+        r"""``\a[0] `` is not bit 0 of bus ``a``, so beside that bus it keeps its backslash."""
+        found = _BIT_NAME.fullmatch(name)
+        return f"\\{name}" if found and found[1] in self._buses else name
+
+    def indices(self, bounds: Range, at: int) -> range:
+        left, right = map(self.integer, bounds)
+        if abs(left - right) >= limits.MAX_BUS_WIDTH:
+            raise self._module.error(f"this range is over {limits.MAX_BUS_WIDTH:,} bits wide", at)
+        return range(right, left + 1) if left >= right else range(right, left - 1, -1)
+
+    def integer(self, expression: Expression) -> int:
+        """The value of an index, a bound or a count."""
+        match expression:
+            case Operation("-", [Number(text) as number]) if "'" not in text:
+                return -self.integer(number)
+            case Number():
+                digits, signed = read_literal(expression, self._module)
+                if "x" not in digits and "1" not in digits[:-32]:
+                    return int(digits, 2) - (1 << len(digits) if signed and digits[0] == "1" else 0)
+        what = "an index or a count that is not a plain number"
+        raise not_structural(what, self._module.source, expression.at)

@@ -1,0 +1,1 @@
+"""Readers of observations: tables, JSON, DX Competition scenarios, VCD and wire=value pairs."""

@@ -1,0 +1,61 @@
+"""Fault probabilities, checked and made fit for a best-first search."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Mapping
+from numbers import Real
+
+from circuitdx.circuit.graph import Graph
+from circuitdx.errors import CircuitdxWarning, PriorError, did_you_mean
+from circuitdx.search import Costs
+
+DEFAULT_PRIOR = 0.01
+_SCALE = 0.49
+
+
+class Priors:
+    """The priors of a circuit's gates, by gate number."""
+
+    def __init__(self, graph: Graph, given: Mapping[str, float] | None) -> None:
+        if given is not None and not isinstance(given, Mapping):
+            raise PriorError(
+                f"priors must map gate names to probabilities, not be a {type(given).__name__}; "
+                "load_priors() reads them from a file"
+            )
+        known = {_gate(graph, name): _probability(name, p) for name, p in (given or {}).items()}
+        self.trusted = frozenset(gate for gate, prior in known.items() if prior == 0)
+        scale = 1.0
+        # A subset must be more probable than its supersets (Rodler 2020, section 3.2.1).
+        if any(prior >= 0.5 for prior in known.values()):
+            scale = _SCALE
+            warnings.warn(
+                f"some priors reach 0.5, so all are multiplied by {_SCALE}, which keeps their ratios",
+                CircuitdxWarning,
+                stacklevel=4,
+            )
+        self._scale, self._known = scale, known
+        self.costs: Costs[int] = Costs(self.of, graph.gate_names.__getitem__)
+
+    def of(self, gate: int) -> float:
+        return self._known.get(gate, DEFAULT_PRIOR) * self._scale
+
+    def odds(self, gate: int) -> float:
+        prior = self.of(gate)
+        return prior / (1 - prior)
+
+    def can_fail(self, gate: int) -> bool:
+        return gate not in self.trusted
+
+
+def _gate(graph: Graph, name: str) -> int:
+    if name not in graph.gate_index:
+        hint = did_you_mean(name, graph.gate_names)
+        raise PriorError(f"a prior is given for {name!r}, but the circuit has no such gate{hint}")
+    return graph.gate_index[name]
+
+
+def _probability(name: str, prior: object) -> float:
+    if not isinstance(prior, Real) or not 0 <= float(prior) <= 1:
+        raise PriorError(f"the prior of gate {name!r} must be a number from 0 to 1, not {prior!r}")
+    return float(prior)

@@ -1,0 +1,1 @@
+"""Heuristics, and the choice of the next probe or test vector."""

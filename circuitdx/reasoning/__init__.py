@@ -1,0 +1,1 @@
+"""Clauses, conflicts, MaxSAT and predictions. The only user of PySAT and pyeda."""

@@ -1,0 +1,94 @@
+"""The reasoners for circuits: conflicts from unsatisfiable cores."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable
+
+from circuitdx.circuit.evidence import Evidence
+from circuitdx.reasoning.encoding import Encoding
+from circuitdx.reasoning.lazy_model import LazyModel
+from circuitdx.reasoning.sat import Solver
+
+_TRIM_ROUNDS = int(os.environ.get("TR", 3))
+_MOST_GATES_TO_MINIMISE = int(os.environ.get("MM", 12))
+
+
+class ConflictFinder:
+    """The cheap mode. Simulation decides where it can, and only small cores are made minimal.
+
+    Circuit conflicts hold hundreds of gates, and a solver call for each would take nearly all of a
+    search's time.
+    """
+
+    def __init__(self, model: LazyModel) -> None:
+        self._model = model
+        self._cones: dict[tuple[int, int], list[int]] = {}
+        self._readings_seen = 0
+
+    def find_conflict(self, faulty: frozenset[int]) -> frozenset[int] | None:
+        model, solver = self._model, self._model.solver
+        self._catch_up()
+        doubtful = next(model.evidence.doubtful_vectors(faulty), None)
+        if doubtful is None:
+            return None
+        vector, checks = doubtful
+        suspects = [s for check in checks or () for s in self._cone(vector, check)]
+        while True:
+            excused = {model.selectors.get(gate) for gate in faulty}
+            if not solver.solve([s for s in suspects or model.gates if s not in excused]):
+                return self._shrunk_core()
+            if not model.refine(faulty, solver.model()):
+                return None
+
+    def find_conflict_within(self, suspects: frozenset[int]) -> frozenset[int] | None:
+        self._catch_up()
+        selectors = self._model.selectors
+        if self._model.solver.solve([selectors[gate] for gate in sorted(suspects, reverse=True)]):
+            return None
+        return self._shrunk_core()
+
+    def _catch_up(self) -> None:
+        self._model.catch_up()
+        if self._readings_seen != len(self._model.evidence.readings):
+            self._readings_seen = len(self._model.evidence.readings)
+            self._cones.clear()
+
+    def _cone(self, vector: int, check: int) -> list[int]:
+        """The selectors behind a check, nearest first, which makes for small cores."""
+        if (vector, check) not in self._cones:
+            model, graph = self._model, self._model.evidence.graph
+            model.add_cones(vector, [check])
+            wires = graph.fan_in([check], stop=model.evidence.vectors[vector])
+            selectors = [model.selectors.get(graph.owners[wire]) for wire in wires]
+            self._cones[vector, check] = [selector for selector in selectors if selector]
+        return self._cones[vector, check]
+
+    def _shrunk_core(self) -> frozenset[int]:
+        solver = self._model.solver
+        core = solver.trim(solver.core(), _TRIM_ROUNDS)
+        if 1 < len(core) <= _MOST_GATES_TO_MINIMISE:
+            core = solver.minimise(core)
+        return frozenset([self._model.gates[selector] for selector in core])
+
+
+class MinimalConflictFinder:
+    """The fully minimal mode, and the plain twin of the cheap one: the solver decides everything."""
+
+    def __init__(self, evidence: Evidence, solver: Solver, can_fail: Callable[[int], bool]) -> None:
+        self._encoding = Encoding(evidence, solver, can_fail)
+
+    def find_conflict(self, faulty: frozenset[int]) -> frozenset[int] | None:
+        gates = range(len(self._encoding.evidence.graph.gate_names))
+        return self.find_conflict_within(gate for gate in gates if gate not in faulty)
+
+    def find_conflict_within(self, suspects: Iterable[int]) -> frozenset[int] | None:
+        encoding, solver = self._encoding, self._encoding.solver
+        encoding.catch_up()
+        for vector in encoding.evidence.failing_vectors():
+            encoding.add_cones(vector, encoding.evidence.vectors[vector])
+        if solver.solve(
+            [encoding.selectors[g] for g in sorted(suspects) if g in encoding.selectors]
+        ):
+            return None
+        return frozenset(encoding.gates[selector] for selector in solver.minimise(solver.core()))

@@ -1,0 +1,56 @@
+"""Evidence that no set of gates explains. Only trusted gates can make that happen."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+
+from circuitdx.circuit.function import INPUT
+from circuitdx.circuit.graph import Graph
+from circuitdx.deadline import Deadline
+from circuitdx.reasoning.clauses import wire_clauses
+from circuitdx.reasoning.sat import Solver
+
+_MOST_NAMED = 8
+
+
+def find_contradiction(
+    graph: Graph, vector: dict[int, int], trusted: Collection[int]
+) -> str | None:
+    """Why the trusted gates cannot give these values, or None if they can."""
+
+    def is_fixed(wire: int) -> bool:
+        owner = graph.owners[wire]
+        return owner in trusted if owner >= 0 else graph.operators[wire] != INPUT
+
+    fixed = [wire for wire in vector if is_fixed(wire)]
+    if not fixed:
+        return None
+    seen = set(fixed)
+    for wire in fixed:
+        fresh = [pin for pin in dict.fromkeys(graph.pins[wire]) if pin not in seen]
+        seen.update(fresh)
+        fixed += filter(is_fixed, fresh)
+    with Solver(Deadline()) as solver:
+        variables = {wire: solver.new_variable() for wire in sorted(seen)}
+        gates: dict[int, int] = {}
+        for wire in fixed:
+            pins = [variables[pin] for pin in graph.pins[wire]]
+            guard = []
+            if graph.owners[wire] >= 0:
+                gates[solver.new_variable()] = graph.owners[wire]
+                guard = [-solver.top]
+            for clause in wire_clauses(graph, wire, variables[wire], pins, solver.new_variable):
+                solver.add(clause + guard)
+        values = {variables[w] * (2 * bit - 1): w for w, bit in vector.items() if w in seen}
+        if solver.solve([*values, *gates]):
+            return None
+        core = sorted(solver.minimise(solver.core()), key=abs)
+    facts = [f"{graph.names[values[lit]]}={int(lit > 0)}" for lit in core if lit in values]
+    names = list(dict.fromkeys(repr(graph.gate_names[gates[lit]]) for lit in core if lit in gates))
+    subject = f"gate {names[0]} is" if len(names) == 1 else f"gates {_some(names)} are"
+    return f"{_some(facts)} cannot hold while {subject} trusted (prior 0)"
+
+
+def _some(items: list[str]) -> str:
+    more = f" and {len(items) - _MOST_NAMED} more" if len(items) > _MOST_NAMED else ""
+    return ", ".join(items[:_MOST_NAMED]) + more

@@ -1,0 +1,137 @@
+"""Core-guided weighted MaxSAT by the OLL algorithm.
+
+A. Morgado, C. Dodaro and J. Marques-Silva, "Core-Guided MaxSAT with Soft Cardinality
+Constraints", CP 2014. Unlike PySAT's RC2, this one shares its solver, gains soft literals as the
+encoding grows, and can be copied, so that cores which rest on a passing assumption are forgotten.
+"""
+
+from __future__ import annotations
+
+import os
+import signal
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Self
+
+from circuitdx.reasoning.sat import Solver
+
+_TRIM_ROUNDS = int(os.environ.get("OTR", 2))
+_MM = int(os.environ.get("OMM", 0))
+
+
+class Objective:
+    """The weight of the violated soft literals, rewritten core by core.
+
+    Invariant: an assignment costs `lower_bound` plus the `weights` of the literals that it
+    violates. One that violates none is therefore optimal, and every optimal one does.
+    """
+
+    def __init__(self, solver: Solver) -> None:
+        self._solver = solver
+        self.lower_bound = 0
+        self.weights: dict[int, int] = {}
+        self._limits: dict[int, tuple[_Counter, int]] = {}  # the literal says: at most so many
+
+    def copy(self) -> Self:
+        twin = type(self)(self._solver)
+        twin.lower_bound = self.lower_bound
+        twin.weights, twin._limits = dict(self.weights), dict(self._limits)
+        return twin
+
+    def optimise(self, given: list[int], below: float = float("inf")) -> bool:
+        """Solve to an optimal assignment in which `given` holds. False if none costs under `below`.
+
+        Heavy literals are tried first. The sums over a round's cores join only after the round,
+        which makes its cores disjoint and small.
+        """
+        solver, hard = self._solver, set(given)
+        threshold = max(self.weights.values(), default=0) // 2
+        deferred: list[tuple[list[int], int]] = []
+        while self.lower_bound < below:
+            soft = [literal for literal, weight in self.weights.items() if weight > threshold]
+            if not solver.solve(given + soft):
+                core = solver.trim(solver.core(), _TRIM_ROUNDS)
+                if len(core) <= _MM:
+                    core = solver.minimise(core)
+                core = [literal for literal in core if literal not in hard]
+                if not core:
+                    break
+                deferred.append((core, self._pay_for(core)))
+            elif deferred:
+                while deferred:
+                    self._relax(*deferred.pop())
+            elif len(soft) < len(self.weights):
+                threshold = max(w for w in self.weights.values() if w <= threshold) // 2
+            else:
+                return True
+        for core, weight in deferred:
+            self._relax(core, weight)
+        return False
+
+    def add_core(self, core: list[int]) -> None:
+        """Take in a core that was found elsewhere, if all its literals still weigh something."""
+        if all(literal in self.weights for literal in core):
+            self._relax(core, self._pay_for(core))
+
+    def _pay_for(self, core: list[int]) -> int:
+        weight = min(self.weights[literal] for literal in core)
+        self.lower_bound += weight
+        for literal in core:
+            self.weights[literal] -= weight
+            if not self.weights[literal]:
+                del self.weights[literal]
+        return weight
+
+    def _relax(self, core: list[int], weight: int) -> None:
+        """One violation in the core is paid for. Charge for a second."""
+        for literal in core:
+            if literal in self._limits:
+                counter, limit = self._limits[literal]
+                self._charge(counter, limit + 1, weight)
+        if len(core) > 1:
+            self._charge(_Counter(self._solver, [-literal for literal in core]), 1, weight)
+
+    def _charge(self, counter: _Counter, limit: int, weight: int) -> None:
+        if literal := counter.at_most(limit):
+            self._limits[literal] = (counter, limit)
+            self.weights[literal] = self.weights.get(literal, 0) + weight
+
+
+class _Counter:
+    """Counts true literals with PySAT's incremental totalizer."""
+
+    def __init__(self, solver: Solver, literals: list[int]) -> None:
+        from pysat.card import ITotalizer
+
+        self._solver, self._size = solver, len(literals)
+        with _sigint_deferred():
+            self._totalizer = ITotalizer(literals, ubound=1, top_id=solver.top)
+        self._flush()
+
+    def at_most(self, limit: int) -> int | None:
+        """A literal that keeps the count within `limit`. None where it cannot be exceeded."""
+        if limit >= self._size:
+            return None
+        if limit > self._totalizer.ubound:
+            with _sigint_deferred():
+                self._totalizer.increase(ubound=limit, top_id=self._solver.top)
+            self._flush()
+        return -int(self._totalizer.rhs[limit])
+
+    def _flush(self) -> None:
+        self._solver.top = self._totalizer.top_id
+        self._solver.add_all(self._totalizer.cnf.clauses)
+        self._totalizer.cnf.clauses = []
+
+
+@contextmanager
+def _sigint_deferred() -> Iterator[None]:
+    """PySAT's encoders answer Ctrl-C with a long jump and an error of their own. Make it wait."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    previous = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, previous)

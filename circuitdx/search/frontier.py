@@ -1,0 +1,113 @@
+"""The queue of a hitting-set tree: A* order, with children generated only when their turn comes.
+
+Invariant: an entry's key is at most the cost of every diagnosis that can be reached through it.
+Conflicts stay conflicts, so a key stays valid for a whole session, and is raised when it is popped.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from heapq import heapify, heappop, heappush
+from itertools import count
+from typing import Generic
+
+from circuitdx.search.bounds import Bound
+from circuitdx.search.conflicts import ConflictStore
+from circuitdx.search.costs import Costs
+from circuitdx.search.protocol import C
+
+
+class Node(Generic[C]):
+    """A set of components, and the last step of the branch that leads to it."""
+
+    __slots__ = ("components", "cost", "deleted", "edge", "label", "parent", "pending", "ranked_by")
+
+    def __init__(
+        self, components: frozenset[C], cost: int, parent: Node[C] | None, edge: C | None
+    ) -> None:
+        self.components = components
+        self.cost = cost
+        self.parent = parent
+        self.edge = edge
+        self.label: frozenset[C] = frozenset()
+        """The conflict whose members are this node's edges. Empty for a leaf."""
+        self.pending: list[tuple[int, C]] | None = None
+        """The edges that have no child yet, dearest first. None for a leaf."""
+        self.ranked_by: Bound[C] | None = None
+        self.deleted = False
+
+    def branch(self) -> Iterator[tuple[frozenset[C], C]]:
+        """The (label, edge) pairs from this node up to the root."""
+        node = self
+        while node.parent is not None and node.edge is not None:
+            yield node.parent.label, node.edge
+            node = node.parent
+
+
+class Frontier(Generic[C]):
+    """The unlabelled nodes, and the labelled ones that still have children to generate.
+
+    `admit` sees each new child, and says whether it joins the queue. `checkpoint` is called
+    often, and may raise to stop the search.
+    """
+
+    def __init__(
+        self,
+        conflicts: ConflictStore[C],
+        costs: Costs[C],
+        admit: Callable[[Node[C]], bool],
+        checkpoint: Callable[[], None],
+    ) -> None:
+        self._conflicts = conflicts
+        self._costs = costs
+        self._admit = admit
+        self._checkpoint = checkpoint
+        self._heap: list[tuple[int, int, Node[C]]] = []
+        self._newest_first = count(0, -1)
+
+    def push(self, node: Node[C], key: int = 0) -> None:
+        """Queue a node that has no label."""
+        heappush(self._heap, (max(key, node.cost), next(self._newest_first), node))
+
+    def expand(self, node: Node[C], conflict: frozenset[C]) -> None:
+        """Label a node, and queue its children."""
+        node.label = conflict
+        node.ranked_by = self._conflicts.bound(node.components)
+        node.pending = self._conflicts.rank(conflict, node.ranked_by)
+        self.push(node)
+
+    def pop(self) -> Node[C] | None:
+        """The unlabelled node that can lead to the cheapest diagnosis, if any is left."""
+        while self._heap:
+            self._checkpoint()
+            key, _, node = heappop(self._heap)
+            if node.deleted:
+                continue
+            bound = self._conflicts.bound(node.components)
+            if node.cost + bound.cost > key:
+                self.push(node, node.cost + bound.cost)
+            elif node.pending is None:
+                return node
+            elif node.pending:
+                self._generate_child(node, node.pending, bound, key)
+        return None
+
+    def forget_deleted(self) -> None:
+        self._heap = [entry for entry in self._heap if not entry[2].deleted]
+        heapify(self._heap)
+
+    def _generate_child(
+        self, node: Node[C], pending: list[tuple[int, C]], bound: Bound[C], key: int
+    ) -> None:
+        if node.ranked_by is not bound:
+            node.ranked_by = bound
+            pending[:] = self._conflicts.rank([edge for _, edge in pending], bound)
+        if node.cost + pending[-1][0] <= key:
+            edge = pending.pop()[1]
+            child = Node(node.components | {edge}, node.cost + self._costs[edge], node, edge)
+        else:
+            child = None
+        if pending:
+            self.push(node, max(key, node.cost + pending[-1][0]))
+        if child is not None and self._admit(child):
+            self.push(child, key)

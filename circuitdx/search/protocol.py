@@ -1,0 +1,44 @@
+"""What a search asks of a reasoner, and what it counts."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Protocol, TypeVar
+
+C = TypeVar("C", bound=Hashable)
+"""A component: whatever can be faulty."""
+
+
+class Reasoner(Protocol[C]):
+    """Finds conflicts: sets of components that cannot all be healthy, given the evidence.
+
+    A conflict need not be minimal, though smaller ones make smaller trees. Evidence may only be
+    added, so that a conflict stays one.
+    """
+
+    def find_conflict(self, faulty: frozenset[C]) -> frozenset[C] | None:
+        """A conflict that shares nothing with `faulty`, or None if `faulty` is a diagnosis."""
+
+    def find_conflict_within(self, suspects: frozenset[C]) -> frozenset[C] | None:
+        """A conflict that is a subset of `suspects`, or None.
+
+        It serves only to prune, so a reasoner may answer None where it would rather not look.
+        """
+
+
+@dataclass(slots=True)
+class Statistics:
+    """The work that a search has done. Rodler (2020), section 3.3.3, defines the kinds of call."""
+
+    nodes_generated: int = 0
+    nodes_processed: int = 0
+    """Nodes taken from the queue and labelled."""
+    nodes_stored: int = 0
+    """The most nodes held at one time, duplicates included."""
+    hard_calls: int = 0
+    """Calls over all components that found a conflict."""
+    medium_calls: int = 0
+    """Calls over all components that found none."""
+    easy_calls: int = 0
+    """Calls within known conflicts, to test a node's redundancy or a conflict's minimality."""

@@ -1,0 +1,59 @@
+"""What the two hitting-set trees have in common."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Collection
+from typing import Generic
+
+from circuitdx.search.costs import Costs
+from circuitdx.search.protocol import C, Reasoner, Statistics
+
+
+class TreeSearch(ABC, Generic[C]):
+    """Lists minimal diagnoses, cheapest first.
+
+    `checkpoint` is called many times a second, and may raise to stop the search. `diagnoses` then
+    holds those proven so far, and the search cannot be continued.
+    """
+
+    def __init__(
+        self,
+        reasoner: Reasoner[C],
+        costs: Costs[C] | None = None,
+        checkpoint: Callable[[], None] = lambda: None,
+    ) -> None:
+        self._reasoner = reasoner
+        self._costs: Costs[C] = Costs() if costs is None else costs
+        self._checkpoint = checkpoint
+        self.diagnoses: list[frozenset[C]] = []
+        """The best minimal diagnoses found since the last measurement, in order."""
+        self.statistics = Statistics()
+
+    @abstractmethod
+    def leading(self, count: int | None = None) -> list[frozenset[C]]:
+        """The `count` best minimal diagnoses, or all. None exist where nothing explains the facts."""
+
+    @abstractmethod
+    def measured(self, refuted: Collection[frozenset[C]] | None = None) -> None:
+        """Note that the reasoner has new evidence.
+
+        A caller who knows exactly which of `diagnoses` it refutes saves reasoning by naming them.
+        """
+
+    def _wants_more(self, count: int | None) -> bool:
+        return count is None or len(self.diagnoses) < count
+
+    def _find_conflict(self, faulty: frozenset[C]) -> frozenset[C] | None:
+        conflict = self._reasoner.find_conflict(faulty)
+        if conflict is None:
+            self.statistics.medium_calls += 1
+            return None
+        if not faulty.isdisjoint(conflict):
+            raise ValueError(f"the reasoner's conflict {set(conflict)} meets {set(faulty)}")
+        self.statistics.hard_calls += 1
+        return frozenset(conflict)
+
+    def _count_generated(self, stored: int) -> None:
+        self.statistics.nodes_generated += 1
+        self.statistics.nodes_stored = max(self.statistics.nodes_stored, stored)

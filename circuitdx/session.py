@@ -1,0 +1,309 @@
+"""A sequential diagnosis: probe, read, and narrow down to the fault."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import asdict, replace
+from numbers import Integral, Real
+from typing import Self, TypeVar
+
+from circuitdx import session_file
+from circuitdx.circuit.circuit import Circuit, as_bit, wire_number
+from circuitdx.circuit.evidence import Evidence
+from circuitdx.deadline import Deadline, OutOfTime
+from circuitdx.diagnosis import Diagnosis, ranked
+from circuitdx.engines import ENGINES
+from circuitdx.errors import (
+    CircuitdxError,
+    ContradictionError,
+    ObservationError,
+    OptionError,
+    Place,
+    StorageError,
+)
+from circuitdx.inquiry import Inquiry
+from circuitdx.probing.access import Access
+from circuitdx.probing.choice import Choice
+from circuitdx.probing.heuristics import HEURISTICS
+from circuitdx.problem import Observation, Problem, checked_choice, checked_leading
+from circuitdx.search import Statistics
+from circuitdx.steps import AddedVector, Options, Probe, Reading, Step, Unreachable
+
+T = TypeVar("T")
+
+
+class Session:
+    """Proposes probes and takes readings until one diagnosis is left.
+
+    `confidence` ends it early, once the best of the leading diagnoses is that probable.
+    `reachable` lists the only wires that may be probed, and `costs` weighs them (1 unless given).
+    `timeout` counts the seconds that it computes, and none that it waits.
+
+    >>> import circuitdx as dx
+    >>> seen = {"1": 0, "2": 0, "3": 0, "6": 0, "7": 0, "22": 1, "23": 1}
+    >>> inner = {"10": 1, "11": 1, "16": 0, "19": 1}
+    >>> session = dx.Session(dx.load("c17"), [seen])
+    >>> while (probe := session.next_probe()) is not None:
+    ...     session.observe(probe, inner[probe.wire])
+    >>> session.status, session.diagnoses
+    ('isolated', [Diagnosis({'16'}, probability=1)])
+    """
+
+    def __init__(
+        self,
+        circuit: Circuit,
+        observations: Iterable[Observation] | Observation,
+        leading: int | None = 10,
+        priors: Mapping[str, float] | None = None,
+        heuristic: str = "ent",
+        engine: str = "auto",
+        timeout: float | None = None,
+        *,
+        confidence: float | None = None,
+        reachable: Iterable[str] | None = None,
+        costs: Mapping[str, float] | None = None,
+    ) -> None:
+        if confidence is not None and not (isinstance(confidence, Real) and 0 < confidence <= 1):
+            raise OptionError(f"confidence must be above 0 and at most 1, not {confidence!r}")
+        self._deadline = Deadline(timeout)
+        with self._deadline.running():
+            self._problem = Problem(circuit, observations, priors)
+        access = Access(circuit.graph, reachable, costs)
+        self._options = Options(
+            checked_leading(leading),
+            None if priors is None else {gate: float(prior) for gate, prior in priors.items()},
+            checked_choice("heuristic", heuristic, HEURISTICS),
+            checked_choice("engine", engine, ENGINES),
+            None if timeout is None else float(timeout),
+            None if confidence is None else float(confidence),
+            access.listed,
+            None if costs is None else {wire: float(cost) for wire, cost in costs.items()},
+        )
+        self._given = [dict(vector) for vector in self._problem.evidence.vectors]
+        self._steps: list[Step] = []
+        self._statistics = Statistics()
+        self._timed_out = False
+        self._inquiry = Inquiry(
+            self._problem, access, self._options, self._deadline, self._statistics
+        )
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Free the solver now, and not when the session is collected. It can still be used."""
+        self._inquiry.release()
+
+    @property
+    def circuit(self) -> Circuit:
+        return self._problem.circuit
+
+    @property
+    def options(self) -> Options:
+        return self._options
+
+    @property
+    def initial_observations(self) -> list[dict[str, int]]:
+        """The observations that the session began with."""
+        return self._named(self._given)
+
+    @property
+    def observations(self) -> list[dict[str, int]]:
+        """All that is known now: the vectors, with the readings put in."""
+        return self._named(self._problem.evidence.vectors)
+
+    @property
+    def history(self) -> tuple[Step, ...]:
+        """What the session has been told since it began, less what was undone."""
+        return tuple(self._steps)
+
+    @property
+    def diagnoses(self) -> list[Diagnosis]:
+        """The leading diagnoses, most probable first. After a timeout, those that were proven."""
+        found = self._compute(self._inquiry.leading)
+        found = self._inquiry.proven() if found is None else found
+        return ranked(self._problem, found[: self._options.leading])
+
+    @property
+    def status(self) -> str:
+        """One of open, healthy, isolated, confident, ambiguous and timeout."""
+        verdict = self._compute(self._inquiry.verdict)
+        return "open" if isinstance(verdict, Choice) else verdict or "timeout"
+
+    @property
+    def engine(self) -> str:
+        """The engine that lists the diagnoses now, which is never ``"auto"``."""
+        return self._inquiry.engine_name
+
+    @property
+    def statistics(self) -> Statistics:
+        """The search's work so far."""
+        return replace(self._statistics)
+
+    @property
+    def seconds(self) -> float:
+        """The time that the session has computed for."""
+        return self._deadline.spent
+
+    def next_probe(self) -> Probe | None:
+        """The best wire to measure, or None once :attr:`status` is no longer open."""
+        verdict = self._compute(self._inquiry.verdict)
+        if not isinstance(verdict, Choice):
+            return None
+        return Probe(self._inquiry.access.name(verdict.wire), verdict.vector)
+
+    def rules_out(self, probe: Probe | str, value: int) -> list[Diagnosis]:
+        """The diagnoses that a reading would refute.
+
+        For the proposed probe they come from those that it was scored on, which may be more than
+        the leading ones, and their probabilities are shares of those.
+        """
+        name, vector, wire = self._locate(probe)
+        bit = as_bit(name, value)
+        forecast = self._compute(lambda: self._inquiry.forecast(vector, wire))
+        if forecast is None:
+            return []
+        diagnoses, predictions = forecast
+        wrong = predictions.of(wire)[1 - bit]
+        refuted = {self._problem.names(d) for n, d in enumerate(diagnoses) if wrong >> n & 1}
+        return [each for each in ranked(self._problem, diagnoses) if each.gates in refuted]
+
+    def observe(self, probe: Probe | str, value: int) -> None:
+        """Take a reading of any wire. A name alone will do where there is one vector.
+
+        A reading that contradicts what is known raises ContradictionError and changes nothing.
+        """
+        name, vector, wire = self._locate(probe)
+        bit, known = as_bit(name, value), self._problem.evidence.vectors[vector]
+        if known.get(wire) == bit:
+            return
+        if wire in known:
+            raise ContradictionError(
+                f"{name}={bit} in vector {vector} contradicts {self._source_of(vector, wire)}"
+            )
+        with self._deadline.running():
+            if self._problem.priors.trusted:
+                self._problem.require_explicable(known | {wire: bit}, vector)
+            self._record(Reading(name, vector, bit))
+
+    def mark_unreachable(self, probe: Probe | str) -> None:
+        """Never propose this wire again, in any vector."""
+        name = probe.wire if isinstance(probe, Probe) else probe
+        if wire_number(self.circuit.graph, name) not in self._inquiry.access.blocked:
+            self._record(Unreachable(name))
+
+    def add_observation(self, observation: Observation) -> int:
+        """Take the device's response to another test vector. Returns that vector's index."""
+        position = len(self._problem.evidence.vectors)
+        with self._deadline.running():
+            vector = self._problem.numbered(observation, position)
+            self._problem.require_explicable(vector, position)
+            self._record(AddedVector(self._named([vector])[0]))
+        return position
+
+    def undo(self) -> Step:
+        """Take back the last step of :attr:`history`, and return it."""
+        if not self._steps:
+            raise OptionError("there is nothing to undo")
+        step = self._steps.pop()
+        self._start_again()
+        return step
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the session's facts. The file holds either all of them or what it held before."""
+        facts = session_file.Facts(self._options, self.initial_observations, self.history)
+        session_file.write(path, self.circuit, facts)
+
+    @classmethod
+    def resume(cls, path: str | os.PathLike[str], circuit: Circuit) -> Self:
+        """Go on from a file that :meth:`save` wrote for this circuit, with a fresh time limit."""
+        facts = session_file.read(path, circuit)
+        try:
+            session = cls(circuit, facts.observations, **asdict(facts.options))
+            for step in facts.steps:
+                if isinstance(step, Reading):
+                    session.observe(Probe(step.wire, step.vector), step.value)
+                elif isinstance(step, Unreachable):
+                    session.mark_unreachable(step.wire)
+                else:
+                    session.add_observation(step.values)
+        except CircuitdxError as error:
+            raise StorageError(f"the session is damaged: {error}", Place(str(path))) from error
+        return session
+
+    def _compute(self, work: Callable[[], T]) -> T | None:
+        """The work's result, or None once time has run out."""
+        if self._timed_out:
+            return None
+        try:
+            with self._deadline.running():
+                return work()
+        except OutOfTime:
+            self._timed_out = True
+            return None
+        except BaseException:
+            self._inquiry.release()  # a search that Ctrl-C stopped half way cannot go on
+            raise
+
+    def _record(self, step: Step) -> None:
+        self._steps.append(step)
+        try:
+            self._apply(step)
+        except BaseException:
+            self._start_again()
+            raise
+
+    def _apply(self, step: Step) -> None:
+        index = self.circuit.graph.index
+        if isinstance(step, Reading):
+            self._inquiry.observe(step.vector, index[step.wire], step.value)
+        elif isinstance(step, Unreachable):
+            self._inquiry.block(index[step.wire])
+        else:
+            self._inquiry.add_vector({index[name]: bit for name, bit in step.values.items()})
+
+    def _start_again(self) -> None:
+        """A search can only gain evidence, so losing some means a new one."""
+        access = self._inquiry.access
+        access.blocked.clear()
+        self._inquiry.release()
+        self._problem.evidence = Evidence(self.circuit.graph, map(dict, self._given))
+        self._inquiry = Inquiry(
+            self._problem, access, self._options, self._deadline, self._statistics
+        )
+        for step in self._steps:
+            self._apply(step)
+
+    def _locate(self, probe: Probe | str) -> tuple[str, int, int]:
+        """A probe's wire name, vector and wire number."""
+        count = len(self._problem.evidence.vectors)
+        if not isinstance(probe, Probe):
+            if count > 1:
+                raise ObservationError(
+                    f"there are {count} vectors, so say which: Probe({probe!r}, vector)"
+                )
+            probe = Probe(probe)
+        if not (isinstance(probe.vector, Integral) and 0 <= probe.vector < count):
+            raise ObservationError(
+                f"there is no vector {probe.vector!r}; the session has {count}, counted from 0"
+            )
+        return probe.wire, int(probe.vector), wire_number(self.circuit.graph, probe.wire)
+
+    def _source_of(self, vector: int, wire: int) -> str:
+        graph = self.circuit.graph
+        readings = [step for step in self._steps if isinstance(step, Reading)]
+        for number, reading in enumerate(readings, 1):
+            if (reading.vector, graph.index[reading.wire]) == (vector, wire):
+                return f"reading {number}, which gave {reading.wire}={reading.value}"
+        bit = self._problem.evidence.vectors[vector][wire]
+        return f"the observation, which has {graph.names[wire]}={bit}"
+
+    def _named(self, vectors: list[dict[int, int]]) -> list[dict[str, int]]:
+        """Ports keep their port names, even where those are aliases."""
+        graph, circuit = self.circuit.graph, self.circuit
+        ports = {graph.index[name]: name for name in (*circuit.outputs, *circuit.inputs)}
+        return [{ports.get(w) or graph.names[w]: bit for w, bit in v.items()} for v in vectors]
