@@ -1,0 +1,16 @@
+"""``circuitdx info``"""
+
+from circuitdx.cli import output
+from circuitdx.cli.options import Json, Netlist, NetlistOptions
+from circuitdx.report import json_views
+
+
+def info(netlist: Netlist, *, json: Json = False, netlist_options: NetlistOptions) -> None:
+    """Show a netlist's inputs, outputs and gates."""
+    circuit = netlist_options.load(netlist)
+    if json:
+        output.print_json(json_views.circuit(circuit))
+    else:
+        from circuitdx.report import terminal
+
+        output.show(terminal.circuit(circuit))

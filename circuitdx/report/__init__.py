@@ -1,0 +1,1 @@
+"""Views of results: for the terminal, as JSON and as an HTML page."""
