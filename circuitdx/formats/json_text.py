@@ -9,10 +9,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from circuitdx.errors import CircuitdxError, Place
-from circuitdx.formats.common import extension
 from circuitdx.formats.source import Source
 
-_START = re.compile(r'\s*+(\[\s*+[\[{\]]|\{\s*+["}])')
 _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"\s*+(:?)')
 _SPACE = re.compile(r"[ \t\n]*")
 
@@ -33,10 +31,6 @@ class Member:
 @dataclass(slots=True)
 class JsonObject:
     members: list[Member]
-
-
-def is_json(source: Source) -> bool:
-    return bool(_START.match(source.text)) or extension(source) in (".json", ".jsonl")
 
 
 def parse_json(source: Source, error_class: type[CircuitdxError]) -> list[Any]:

@@ -3,23 +3,18 @@
 from __future__ import annotations
 
 import os
-import re
 from collections.abc import Collection, Iterator, Sequence
-from decimal import Decimal
 from functools import cached_property
 
 from circuitdx.circuit.circuit import Circuit
 from circuitdx.errors import PriorError, did_you_mean
 from circuitdx.formats import limits
-from circuitdx.formats.common import by_folded_case, listed, name_pattern, quoted, read_text, warn
-from circuitdx.formats.json_text import is_json
+from circuitdx.formats.entries import read_number
 from circuitdx.formats.logic import PRIMITIVES
-from circuitdx.formats.prior_rules import Rule, json_rules, table_rules
-
-_PROBABILITY = re.compile(
-    r"([-+]?(?:[0-9]{1,99}(?:[.,][0-9]{0,999})?|[.,][0-9]{1,999})(?:e[-+]?[0-9]{1,4})?)\s*+(%?)",
-    re.IGNORECASE,
-)
+from circuitdx.formats.messages import listed, quoted, warn
+from circuitdx.formats.name_matching import by_folded_case, has_wildcard, name_pattern
+from circuitdx.formats.prior_rules import Rule, read_rules
+from circuitdx.formats.text_files import read_text
 
 # A rule of higher rank overrides one of lower rank.
 _EVERY_GATE, _BY_TYPE, _BY_PATTERN, _BY_GATE = range(4)
@@ -35,7 +30,7 @@ def load_priors(
     """
     source = read_text(path, PriorError, encoding)
     gates = _Gates(circuit)
-    rules = json_rules(source) if is_json(source) else table_rules(source)
+    rules = read_rules(source)
     chosen: dict[str, tuple[int, float, Rule]] = {}
     for rank, prior, rule, names in sorted(_resolve(rules, gates), key=lambda each: each[0]):
         for name in names:
@@ -76,12 +71,11 @@ def _resolve(
 
 
 def _probability(rule: Rule) -> float:
-    found = _PROBABILITY.fullmatch(rule.prior)
-    if found is None:
+    exact = read_number(rule.prior.removesuffix("%").rstrip())
+    if exact is None:
         problem = "is no number; write one such as 0.02, 2e-3 or 2%"
     else:
-        exact = Decimal(found[1].replace(",", "."))
-        exact = exact / 100 if found[2] else exact
+        exact = exact / 100 if rule.prior.endswith("%") else exact
         if not 0 <= exact <= 1:
             problem = "is out of range; a probability is from 0 to 1"
         elif exact and not float(exact):
@@ -118,7 +112,7 @@ class _Gates:
     def _select(self, role: str, text: str) -> tuple[int, dict[str, None]]:
         if role == "type":
             return _BY_TYPE, self._of_type(text)
-        if role == "pattern" or (text not in self._graph.gate_index and re.search("[*?]", text)):
+        if role == "pattern" or (text not in self._graph.gate_index and has_wildcard(text)):
             names = dict.fromkeys(filter(name_pattern(text), self._graph.gate_names))
             if not names:
                 raise PriorError(f"no gate's name matches the pattern {quoted(text)}")

@@ -16,7 +16,7 @@ from circuitdx.formats.source import Source
 
 HEADER_WITHIN_ROWS = 100
 
-_SEPARATORS = ",;\t"
+_SEPARATORS = ",;\t|"
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
 _INVISIBLE = "\ufeff\u200b"
 
@@ -43,10 +43,12 @@ class Table:
         self._source, self._error_class = source, error_class
         stated = _SEPARATOR_LINE.match(source.text)
         self._start = stated.end() if stated and stated[1] not in '"\n' else 0
-        separators = stated[1] if stated and self._start else _SEPARATORS
+        present = [each for each in _SEPARATORS if each in source.text] or ","
+        separators = stated[1] if stated and self._start else present
         best = max((self._best_row(each, fitness) for each in separators), key=lambda b: b[0])
-        if best[0][0] == 0 and not stated and (spaced := self._best_row(" ", fitness))[0][0]:
-            best = spaced
+        # Names and titles hold spaces too, so these separate only where nothing else will do.
+        if best[0][0] <= 1 and not stated and " " in source.text:
+            best = max(best, self._best_row(" ", fitness), key=lambda b: b[0][0])
         _, self.separator, position = best
 
         rows = list(self._split(self.separator))
@@ -107,6 +109,11 @@ class Table:
             if cells[:width] != headings or set(headings) <= {"0", "1"}:
                 rows.append(row)
         return rows
+
+    def uncommented_rows(self) -> list[Row]:
+        """The rows of a table that has no header."""
+        rows = (*self.above, self.header, *self.below)
+        return [row for row in rows if not row.cells[0].startswith("#")]
 
     def headings(self) -> list[str]:
         """The header's cells, without the empty ones that trailing separators leave."""

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from circuitdx.errors import ObservationError, Place
-from circuitdx.formats.common import listed, quoted, warn
+from circuitdx.formats.messages import listed, quoted, warn
 from circuitdx.formats.observations.names import Exclusions, Names, Wires
 from circuitdx.formats.observations.values import looks_like_value, read_bits, shows_decimal
 from circuitdx.formats.observations.vectors import Observation, Recorder, require_room

@@ -8,13 +8,12 @@ from collections.abc import Iterable, Sequence
 
 from circuitdx.circuit.circuit import Circuit
 from circuitdx.errors import ObservationError, OptionError, Place
-from circuitdx.formats.common import extension, read_text
-from circuitdx.formats.json_text import is_json
 from circuitdx.formats.observations import sheets
 from circuitdx.formats.observations.columns import Sheet, read_sheet
 from circuitdx.formats.observations.names import Exclusions, Names
 from circuitdx.formats.observations.sampling import Sampling
 from circuitdx.formats.source import Source
+from circuitdx.formats.text_files import extension, is_json, read_text
 
 _VCD_START = re.compile(r"\s*+(META .*\n\s*+)*+\$(date|version|timescale|comment|scope|var)\s")
 

@@ -10,7 +10,8 @@ from itertools import chain
 from circuitdx.circuit.circuit import Circuit
 from circuitdx.errors import ObservationError, did_you_mean
 from circuitdx.formats import limits
-from circuitdx.formats.common import by_folded_case, listed, name_pattern, quoted, warn
+from circuitdx.formats.messages import listed, quoted, warn
+from circuitdx.formats.name_matching import by_folded_case, name_pattern
 from circuitdx.formats.source import Source
 
 Wires = tuple[str, ...]

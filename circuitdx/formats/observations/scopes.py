@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from circuitdx.errors import ObservationError, did_you_mean
-from circuitdx.formats.common import listed, quoted
+from circuitdx.formats.messages import listed, quoted
 from circuitdx.formats.observations.names import Names, split_select
 from circuitdx.formats.observations.vectors import Targets
 from circuitdx.formats.observations.waveform import Scope, Signal, Waveform

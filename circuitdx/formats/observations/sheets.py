@@ -7,8 +7,8 @@ from collections.abc import Iterable, Sequence
 from functools import cache, partial
 
 from circuitdx.errors import ObservationError, Place
-from circuitdx.formats.common import quoted
 from circuitdx.formats.json_text import JsonObject, as_text, parse_json
+from circuitdx.formats.messages import quoted
 from circuitdx.formats.observations.columns import Column, Sheet
 from circuitdx.formats.observations.names import Names
 from circuitdx.formats.observations.values import looks_like_value

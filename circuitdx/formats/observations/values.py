@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 
 from circuitdx.errors import ObservationError
-from circuitdx.formats.common import quoted
 from circuitdx.formats.json_text import Number
 from circuitdx.formats.logic import count
+from circuitdx.formats.messages import quoted
 
 UNKNOWN = "x"
 

@@ -13,7 +13,7 @@ from fractions import Fraction
 
 from circuitdx.circuit.function import INPUT
 from circuitdx.errors import ObservationError, Place
-from circuitdx.formats.common import listed, quoted, warn
+from circuitdx.formats.messages import listed, quoted, warn
 from circuitdx.formats.observations.names import Exclusions, Names
 from circuitdx.formats.observations.sampling import Sampling
 from circuitdx.formats.observations.scopes import Fit, choose_scope, find_clock

@@ -13,8 +13,8 @@ from vcd.reader import Token, TokenKind, VCDParseError, tokenize
 
 from circuitdx.errors import ObservationError, Place
 from circuitdx.formats import limits
-from circuitdx.formats.common import quoted
 from circuitdx.formats.logic import count
+from circuitdx.formats.messages import quoted
 from circuitdx.formats.observations.names import index_range
 from circuitdx.formats.observations.sampling import SECONDS, Time
 from circuitdx.formats.observations.values import UNKNOWN
