@@ -61,9 +61,8 @@ class CircuitBuilder:
         if isinstance(function, str):
             kind, logic = _primitive(function, len(wires))
         elif not isinstance(function, Expression):
-            raise NetlistError(
-                f"a gate's function is a type such as 'NAND' or a pyeda expression, not {function!r}"
-            )
+            message = "a gate's function is a type such as 'NAND' or a pyeda expression"
+            raise NetlistError(f"{message}, not {function!r}")
         elif wires:
             raise NetlistError("an expression's variables name the gate's pins; give no others")
         else:

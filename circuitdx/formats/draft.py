@@ -18,6 +18,7 @@ TIED: Final = ("\x000", "\x001")
 
 _TIED_NAMES: Final = {TIED[0]: "1'b0", TIED[1]: "1'b1"}
 _ALIAS: Final = -1
+_NOWHERE: Final = -1
 _LOOP_WIRES_SHOWN: Final = 12
 
 Output = tuple[str, Logic, Sequence[str]]
@@ -40,8 +41,8 @@ class Draft:
         self.buses: dict[str, tuple[str, ...]] = {}
         self._source = source
         self._drivers = {
-            TIED[0]: _Driver(OR, (), NO_GATE, 0),
-            TIED[1]: _Driver(AND, (), NO_GATE, 0),
+            TIED[0]: _Driver(OR, (), NO_GATE, _NOWHERE),
+            TIED[1]: _Driver(AND, (), NO_GATE, _NOWHERE),
         }
         self._inputs: list[str] = []
         self._outputs: dict[str, int] = {}
@@ -55,6 +56,10 @@ class Draft:
             return NetlistError(message)
         place = Place(self._source.name) if at is None else self._source.place(at, word)
         return NetlistError(message, place)
+
+    def default(self, wire: str, value: int) -> None:
+        """Tie a wire to a constant, unless something drives it already."""
+        self._drivers.setdefault(wire, _Driver(_ALIAS, (TIED[value],), NO_GATE, _NOWHERE))
 
     def is_driven(self, wire: str) -> bool:
         return wire in self._drivers
@@ -178,7 +183,8 @@ class Draft:
                     del graph.index[name]
 
     def _undriven(self, wire: str, at: int, role: str) -> NetlistError:
-        hint = did_you_mean(wire, self._drivers.keys() - TIED)
+        named = (name for name, driver in self._drivers.items() if driver.at != _NOWHERE)
+        hint = did_you_mean(wire, named)
         return self.error(f"wire {wire!r} {role} but nothing drives it{hint}", at, wire)
 
     def _loop(self, readers_first: list[str]) -> NetlistError:

@@ -78,7 +78,10 @@ def read(source: Source, top: str | None, library: Library) -> Draft:
     def build(name: str, built: Mapping[str, Module]) -> Module:
         return _Model(Module(name, source), library, built).read(models[name])
 
-    chosen = choose_top(top, models, list(models)[:1], source)
+    # The first model is the design, unless it is a part of another.
+    used = {inner for name in models for inner, _ in submodels(name)}
+    first, roots = next(iter(models)), [name for name in models if name not in used]
+    chosen = choose_top(top, models, roots if roots and first in used else [first], source)
     draft = flatten(elaborate(chosen, source, submodels, build))
     if commands[-1].keyword != ".end":
         message = (

@@ -13,7 +13,7 @@ from circuitdx.errors import NetlistError
 from circuitdx.formats.source import Source
 from circuitdx.resources import resource_folder
 
-_WORD = re.compile(r"[\w$.]{1,40}|.", re.DOTALL)
+_WORD = re.compile(r"`?[\w$.]{1,40}|/\*|.", re.DOTALL)
 
 
 class Grammar:

@@ -39,6 +39,7 @@ class Alias(NamedTuple):
 
 class FlipFlop(NamedTuple):
     name: str
+    """Empty where the flip-flop is a whole module, and takes the name of each instance."""
     data: Sequence[str]
     output: str
     at: int
@@ -200,6 +201,7 @@ def _copy(module: Module, scope: _Scope) -> None:
             draft.alias(scope[part.name], scope[part.wire], part.at)
         elif isinstance(part, FlipFlop):
             data = [scope[wire] for wire in part.data]
-            draft.flip_flop(prefix + part.name, data, scope[part.output], part.at)
+            name = prefix + part.name if part.name else prefix.removesuffix(".")
+            draft.flip_flop(name, data, scope[part.output], part.at)
         else:
             _copy(part.module, scope.enter(part))

@@ -4,18 +4,29 @@ from __future__ import annotations
 
 import gc
 import os
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from importlib import import_module
+from itertools import islice
 
 from circuitdx.circuit.circuit import Circuit
 from circuitdx.errors import NetlistError, OptionError, Place
+from circuitdx.formats import limits
 from circuitdx.formats.draft import Draft
 from circuitdx.formats.netlists.detection import FORMATS, detect_format, without_gz
 from circuitdx.formats.source import Source, read_source
 from circuitdx.resources import resource_folder
 
 FilePath = str | os.PathLike[str]
+
+# DX Competition XML is so wordy that it meets the limit on file size first.
+_GATE_MARKS = {
+    "bench": r"(?m)^[^#=\n]*+=",
+    "blif": r"(?m)^[ \t]*+\.(names|latch|gate|subckt)\s",
+    "isc": r"(?im)^[ \t]*+\d++[ \t]++\S++[ \t]++(?!inpt|from)[a-z]",
+    "verilog": r"\)\s*+;|\bassign\s[^;~&|^?]{0,200}+[~&|^?][^;]*+",
+}
 
 
 def bundled_circuits() -> tuple[str, ...]:
@@ -70,6 +81,7 @@ def _locate(name: str) -> str:
 
 
 def _read(source: Source, format: str, top: str | None, libraries: list[str]) -> Draft:
+    _refuse_too_many_gates(source, format)
     reader = import_module(f"{__package__}.{format}")
     draft: Draft
     if format in ("blif", "verilog"):
@@ -84,6 +96,15 @@ def _read(source: Source, format: str, top: str | None, libraries: list[str]) ->
         message = f"a .{format} netlist has no modules to choose from; leave out --top"
         raise OptionError(message, Place(source.name))
     return draft
+
+
+def _refuse_too_many_gates(source: Source, format: str) -> None:
+    """Counts before parsing, which would take minutes to reach the limit."""
+    if format in _GATE_MARKS and len(source.text) > limits.MAX_GATES:
+        marks = re.finditer(_GATE_MARKS[format], source.text)
+        if excess := next(islice(marks, limits.MAX_GATES, None), None):
+            message = f"the file lists more than {limits.MAX_GATES:,} gates and flip-flops"
+            raise NetlistError(f"{message}, the limit", source.place(excess.start()))
 
 
 @contextmanager

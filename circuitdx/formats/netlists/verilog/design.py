@@ -61,6 +61,9 @@ class _Design:
     def _roots(self) -> list[str]:
         names = list(self._definitions)
         used = {inner for name in names for inner, _ in self.submodules(name) if inner != name}
+        for name, definition in self._definitions.items():
+            # Behavioural text is not parsed, so any module that it mentions may be inside it.
+            used.update(set(re.findall(r"[\w$]+", definition.behaviour or "")) - {name})
         roots = [name for name in names if name not in used] or names[:1]
         return [name for name in roots if not flip_flop_pins(self._definitions[name])] or roots
 

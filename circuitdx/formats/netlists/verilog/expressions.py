@@ -60,7 +60,8 @@ class Value:
             message = "x and z cannot enter logic, as a wire must be 0 or 1"
             advice = "Yosys's `setundef -zero` replaces them"
             raise self._module.error(f"{message}; {advice}", self._expression.at)
-        self._module.grow(0 if isinstance(logic, int) else len(logic.steps), self._expression.at)
+        size = len(pins) if isinstance(logic, int) else len(pins) + len(logic.steps)
+        self._module.grow(size, self._expression.at)
         return logic, pins
 
     def _type(self, expression: Expression) -> _Type:

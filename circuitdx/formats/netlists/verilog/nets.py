@@ -42,12 +42,14 @@ class Nets:
             shape = self.indices(kind.range, at) if kind.range else None
             if shapes.setdefault(name, shape) != shape:
                 raise module.error(f"{name!r} is declared twice, with different ranges", at)
-            if shape and name not in self._buses:
+            if shape:
                 module.grow(len(shape), at)
-                self._buses[name] = _Bus(shape, [f"{name}[{index}]" for index in shape])
-                module.buses[name] = self._buses[name].wires[::-1]
             if kind.signed:
                 self._signed.add(name)
+        for name, shape in shapes.items():
+            if shape:
+                self._buses[name] = _Bus(shape, [f"{name}[{index}]" for index in shape])
+                module.buses[name] = self._buses[name].wires[::-1]
         ports = set(definition.ports)
         for declaration in definition.declarations:
             self._declare(declaration, ports)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -25,6 +26,7 @@ _BINDING_ORDER = (
 )
 _PRECEDENCE = {sign: rank for rank, signs in enumerate(_BINDING_ORDER) for sign in signs.split()}
 _ASSOCIATIVE = ("&", "|", "^", "&&", "||")
+_WIRE = re.compile(r"[\w$]+")
 
 
 class Signal(NamedTuple):
@@ -172,6 +174,11 @@ class _Records(Transformer[Token, list[Definition]]):
             return []
         return [c if isinstance(c, Connection) else Connection(None, c) for c in children]
 
+    def simple_wires(self, tokens: list[Token]) -> list[Connection]:
+        at = offset(tokens[0])
+        wires = _WIRE.finditer(tokens[0])
+        return [Connection(None, Signal(wire[0], (), at + wire.start())) for wire in wires]
+
     def connection(self, children: list[Any]) -> Connection:
         return Connection(_identifier(children[0]), children[1])
 
@@ -200,12 +207,12 @@ class _Records(Transformer[Token, list[Definition]]):
         return Operation("{{}}", children[1:], offset(children[0]))
 
     def binary(self, children: list[Any]) -> Expression:
-        """Apply precedence by the shunting-yard method. A run such as a & b & c is one operation."""
+        """Apply precedence by shunting-yard. A run such as a & b & c is one operation."""
         operands: list[Expression] = [children[0]]
         operators: list[Token] = []
 
         def reduce(rank: int) -> None:
-            while operators and _PRECEDENCE.get(operators[-1], 0) >= rank:
+            while operators and _PRECEDENCE[operators[-1]] >= rank:
                 operator, right, left = operators.pop(), operands.pop(), operands[-1]
                 if (
                     isinstance(left, Operation)
@@ -217,7 +224,7 @@ class _Records(Transformer[Token, list[Definition]]):
                     operands[-1] = Operation(operator.value, [left, right], offset(operator))
 
         for operator, operand in zip(children[1::2], children[2::2], strict=True):
-            reduce(_PRECEDENCE.get(operator, 0))
+            reduce(_PRECEDENCE[operator])
             operators.append(operator)
             operands.append(operand)
         reduce(0)
@@ -238,6 +245,7 @@ _GRAMMAR = Grammar(
         "NAME": "a name",
         "NUMBER": "a number",
         "OPERATOR": "an operator",
+        "PREFIX": "an operator",
         "QUESTION": "an operator",
     },
 )
