@@ -12,19 +12,19 @@ from circuitdx.circuit.circuit import Circuit
 from circuitdx.errors import ObservationError, OptionError, Place
 from circuitdx.formats import limits
 from circuitdx.formats.entries import Entry, Layout, read_number
-from circuitdx.formats.json_text import JsonObject, Number, parse_json
+from circuitdx.formats.json_text import JsonObject, parse_json
 from circuitdx.formats.messages import listed, quoted, warn
 from circuitdx.formats.name_matching import has_wildcard, name_pattern
 from circuitdx.formats.observations.names import Names
 from circuitdx.formats.source import Source
 from circuitdx.formats.table import Row, Table
-from circuitdx.formats.text_files import is_json, read_text
+from circuitdx.formats.text_files import Number, is_json, read_text
 
 _LAYOUT = Layout(
     {
         "wire": (
             *("wire", "wires", "wire name", "net", "nets", "net name"),
-            *("signal", "signals", "name", "reachable"),
+            *("signal", "signals", "name", "reachable", "reachable wires"),
         ),
         "cost": ("cost", "costs", "probe cost"),
     },
@@ -117,7 +117,8 @@ def _table_entries(source: Source, names: Names) -> list[Entry]:
 
     def is_header(cells: Sequence[str]) -> bool:
         # A wire may itself be named "signal".
-        return "wire" in _LAYOUT.roles(cells) and not all(map(names.is_wire, filter(None, cells)))
+        only_wires = all(map(names.is_wire, filter(None, cells)))
+        return "wire" in _LAYOUT.roles(cells) and not only_wires and not cells[0].startswith("#")
 
     def fitness(cells: Sequence[str]) -> int:
         # Under a wrong separator, "n1;0,5" has no name in its first cell.
@@ -142,12 +143,13 @@ def _bare_entries(table: Table, names: Names) -> list[Entry]:
     rows = table.uncommented_rows()
     numbered = [row for row in rows if any(row.cells[1:]) and read_number(row.cells[1]) is not None]
     costed = [row for row in numbered if not names.knows(row.cells[1])]
-    if all(not any(row.cells[2:]) for row in numbered) and numbered and not costed:
-        first, second = map(quoted, numbered[0].cells[:2])
+    doubtful = [row for row in numbered if names.knows(row.cells[1])]
+    if doubtful and not any(any(row.cells[2:]) for row in rows):
+        first, second = map(quoted, doubtful[0].cells[:2])
         raise OptionError(
             f"{second} may be a wire or the cost of {first}; write one name on each line, "
             "or put the header 'wire,cost' above",
-            table.place(numbered[0], 1),
+            table.place(doubtful[0], 1),
         )
     if not costed:
         return [

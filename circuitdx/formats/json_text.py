@@ -10,15 +10,10 @@ from typing import Any
 
 from circuitdx.errors import CircuitdxError, Place
 from circuitdx.formats.source import Source
+from circuitdx.formats.text_files import Number
 
 _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"\s*+(:?)')
 _SPACE = re.compile(r"[ \t\n]*")
-
-
-class Number(str):
-    """A number as it was written. Unlike digits in a text, it is known to be decimal."""
-
-    __slots__ = ()
 
 
 @dataclass(slots=True)

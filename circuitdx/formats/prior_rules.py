@@ -60,6 +60,8 @@ def _is_header(cells: Sequence[str]) -> bool:
 
 
 def _fitness(cells: Sequence[str]) -> int:
+    if cells[0].startswith("#"):
+        return 0
     if _is_header(cells):
         return 3
     if len(cells) < 2 or not _STARTS_AS_NUMBER.match(cells[1]):

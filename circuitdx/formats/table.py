@@ -18,6 +18,7 @@ HEADER_WITHIN_ROWS = 100
 
 _SEPARATORS = ",;\t|"
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
+_SPREADSHEET_ERROR = re.compile(r"#N/A|#NAME\?|#[A-Z/0]++!")
 _INVISIBLE = "\ufeff\u200b"
 
 
@@ -75,7 +76,7 @@ class Table:
         offset = stream.seek(self._start)
         try:
             for cells in csv.reader(stream, delimiter=separator, skipinitialspace=True):
-                if any("\n" in cell for cell in cells):
+                if "\n" in "".join(cells):
                     # A stray quote would swallow the rows after it, so here quotes must be exact.
                     lines = io.StringIO(text[offset : stream.tell()])
                     next(csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True))
@@ -87,7 +88,7 @@ class Table:
             message = "a quote is not closed, or a cell is far too long; mend this row"
             raise self._error_class(message, self.place(Row(offset, []))) from None
 
-    def body(self) -> list[Row]:
+    def body(self, skip_repeats: bool = True) -> list[Row]:
         """The rows below the header, as wide as it, without comments and repeats of the header."""
         headings = self.headings()
         width = len(headings)
@@ -95,7 +96,7 @@ class Table:
         for row in self.below:
             cells = row.cells
             fits = width <= len(cells) and not any(cells[width:])
-            if cells[0].startswith("#") and (not fits or (width > 1 and not any(cells[1:]))):
+            if _is_marked(row) and not (fits and any(cells[1:])):
                 continue
             if not fits:
                 found = count(len(cells) if len(cells) < width else _filled_width(cells), "cell")
@@ -105,15 +106,19 @@ class Table:
                     "give one for each column",
                     self.place(row),
                 )
-            # Logs that were joined end to end repeat their header. A wire may be named 0 or 1.
-            if cells[:width] != headings or set(headings) <= {"0", "1"}:
+            if not skip_repeats or cells[:width] != headings:
                 rows.append(row)
+        # Rows may be labelled #1, #2 and so on, but one such among others is in doubt.
+        marked = list(filter(_is_marked, rows))
+        if 0 < len(marked) < len(rows):
+            message = "this row starts with #, but is filled like the others; remove it, or the #"
+            raise self._error_class(message, self.place(marked[0]))
         return rows
 
     def uncommented_rows(self) -> list[Row]:
         """The rows of a table that has no header."""
         rows = (*self.above, self.header, *self.below)
-        return [row for row in rows if not row.cells[0].startswith("#")]
+        return [row for row in rows if not _is_marked(row)]
 
     def headings(self) -> list[str]:
         """The header's cells, without the empty ones that trailing separators leave."""
@@ -127,6 +132,11 @@ class Table:
             if found := next(islice(cell.finditer(place.text), column, None), None):
                 return replace(place, column=found.start(1) + 1)
         return replace(place, column=None)
+
+
+def _is_marked(row: Row) -> bool:
+    """Whether a row starts as a comment does."""
+    return row.cells[0].startswith("#") and not _SPREADSHEET_ERROR.fullmatch(row.cells[0])
 
 
 def _filled_width(cells: Sequence[str]) -> int:

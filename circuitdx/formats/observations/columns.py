@@ -9,7 +9,12 @@ from typing import NamedTuple
 from circuitdx.errors import ObservationError, Place
 from circuitdx.formats.messages import listed, quoted, warn
 from circuitdx.formats.observations.names import Exclusions, Names, Wires
-from circuitdx.formats.observations.values import looks_like_value, read_bits, shows_decimal
+from circuitdx.formats.observations.values import (
+    looks_like_value,
+    read_bits,
+    seem_rounded,
+    shows_decimal,
+)
 from circuitdx.formats.observations.vectors import Observation, Recorder, require_room
 
 _LABEL_HEADING = re.compile(
@@ -60,6 +65,12 @@ def read_sheet(
                 recorder.record(observations[vector], targets, bits)
             except ObservationError as error:
                 raise ObservationError(error.message, column.place(position)) from None
+        if width > 1 and radix is None and seem_rounded(column.cells):
+            raise ObservationError(
+                f"the values of bus {quoted(column.name)} end in zeros after 15 digits, as a "
+                "spreadsheet rounds them; write them with 0x, or give --radix 10 if they are exact",
+                column.place(None),
+            )
     return observations
 
 
@@ -87,9 +98,13 @@ def _match(sheet: Sheet, names: Names, exclusions: Exclusions) -> list[tuple[Col
     return matched
 
 
+def is_label_heading(heading: str) -> bool:
+    return bool(_LABEL_HEADING.fullmatch(heading))
+
+
 def _holds_labels(column: Column, first: bool) -> bool:
     """Whether a column that names no wire is surely not a wire's with its name misspelt."""
-    if (column.name or first) and _LABEL_HEADING.fullmatch(column.name):
+    if (column.name or first) and is_label_heading(column.name):
         return True
     return not any(cell and looks_like_value(cell) for cell in column.cells)
 

@@ -8,14 +8,16 @@ from collections.abc import Iterable, Sequence
 
 from circuitdx.circuit.circuit import Circuit
 from circuitdx.errors import ObservationError, OptionError, Place
-from circuitdx.formats.observations import sheets
-from circuitdx.formats.observations.columns import Sheet, read_sheet
+from circuitdx.formats.observations.columns import read_sheet
 from circuitdx.formats.observations.names import Exclusions, Names
+from circuitdx.formats.observations.plain import read_plain
 from circuitdx.formats.observations.sampling import Sampling
+from circuitdx.formats.observations.tables import table_sheet
 from circuitdx.formats.source import Source
 from circuitdx.formats.text_files import extension, is_json, read_text
 
 _VCD_START = re.compile(r"\s*+(META .*\n\s*+)*+\$(date|version|timescale|comment|scope|var)\s")
+_SENSORS_LINE = re.compile(r"sensors\s*+@\s*+[0-9]++\s*+\{")
 
 
 def load_observations(
@@ -38,25 +40,59 @@ def load_observations(
     page that the file does not show.
 
     The rest apply to VCD alone. It is sampled just before each `edge` (``"rising"``,
-    ``"falling"`` or ``"both"``) of `clock`, or just before the end of each `period`, and not
-    before `start`. A time has a unit, as in ``"10ns"``, or else counts the file's own ticks.
-    `scope` is the instance that holds the circuit's wires, as in ``"bench.dut"``.
+    ``"falling"`` or ``"both"``) of `clock` from `start` on, or else once a `period`, first just
+    before `start` or the end of the first period. A time has a unit, as in ``"10ns"``, or else
+    counts the file's own ticks. `scope` is the instance that holds the circuit's wires, as in
+    ``"bench.dut"``.
     """
+    return parse_observations(
+        read_text(path, ObservationError, encoding),
+        circuit,
+        ignore=ignore,
+        radix=radix,
+        clock=clock,
+        edge=edge,
+        period=period,
+        start=start,
+        scope=scope,
+    )
+
+
+def parse_observations(
+    source: Source,
+    circuit: Circuit,
+    *,
+    ignore: str | Iterable[str] = (),
+    radix: int | None = None,
+    clock: str | None = None,
+    edge: str = "rising",
+    period: str | int | None = None,
+    start: str | int | None = None,
+    scope: str | None = None,
+) -> list[dict[str, int]]:
+    """As :func:`load_observations`, for a file that is already read."""
     _check_radix(radix)
     sampling = Sampling.of(clock, edge, period, start)
     names = Names(circuit)
-    exclusions = Exclusions(circuit, [ignore] if isinstance(ignore, str) else list(ignore))
-    source = read_text(path, ObservationError, encoding)
+    ignored = [ignore] if isinstance(ignore, str) else list(ignore)
+    exclusions = Exclusions(circuit, ignored)
     if _VCD_START.match(source.text) or extension(source) == ".vcd":
         from circuitdx.formats.observations.vcd import read_vcd
 
         observations = read_vcd(source, names, exclusions, sampling, scope)
+    elif is_json(source) or _is_scenario(source):
+        from circuitdx.formats.observations.assignments import json_sheet, scenario_sheet
+
+        sheet = json_sheet(source) if is_json(source) else scenario_sheet(source)
+        observations = read_sheet(sheet, names, exclusions, radix)
+    elif not ignored and (plain := read_plain(source, circuit)):
+        observations = plain
     else:
-        observations = read_sheet(_sheet(source, names), names, exclusions, radix)
+        observations = read_sheet(table_sheet(source, names, radix), names, exclusions, radix)
     if not any(observations):
         problem = "gives no value for any wire" if observations else "holds no vector"
         raise ObservationError(f"the file {problem}", Place(source.name))
-    exclusions.report(source)
+    exclusions.report(source.name)
     return observations
 
 
@@ -64,19 +100,19 @@ def parse_pairs(
     pairs: Sequence[str], circuit: Circuit, *, radix: int | None = None
 ) -> dict[str, int]:
     """One vector, from arguments such as ``cin=1`` and ``a=0x2f``."""
+    from circuitdx.formats.observations.assignments import pairs_sheet
+
     _check_radix(radix)
     exclusions = Exclusions(circuit)
-    (observation,) = read_sheet(sheets.pairs_sheet(pairs), Names(circuit), exclusions, radix)
+    (observation,) = read_sheet(pairs_sheet(pairs), Names(circuit), exclusions, radix)
+    if not observation:
+        raise ObservationError("the pairs give no value for any wire")
     exclusions.report(None)
     return observation
 
 
-def _sheet(source: Source, names: Names) -> Sheet:
-    if is_json(source):
-        return sheets.json_sheet(source)
-    if extension(source) == ".scn" or sheets.is_scenario(source):
-        return sheets.scenario_sheet(source)
-    return sheets.table_sheet(source, names)
+def _is_scenario(source: Source) -> bool:
+    return extension(source) == ".scn" or bool(_SENSORS_LINE.search(source.text))
 
 
 def _check_radix(radix: int | None) -> None:

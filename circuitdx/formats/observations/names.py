@@ -6,13 +6,13 @@ import re
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from itertools import chain
+from weakref import WeakKeyDictionary
 
 from circuitdx.circuit.circuit import Circuit
 from circuitdx.errors import ObservationError, did_you_mean
 from circuitdx.formats import limits
 from circuitdx.formats.messages import listed, quoted, warn
 from circuitdx.formats.name_matching import by_folded_case, name_pattern
-from circuitdx.formats.source import Source
 
 Wires = tuple[str, ...]
 """Names as the circuit spells them, most significant first."""
@@ -37,11 +37,45 @@ def index_range(first: int, last: int) -> range:
     return range(first, last + step, step)
 
 
+class _Catalogue:
+    """What takes a pass over all wires, and so is kept for the next file of the same circuit."""
+
+    def __init__(self, circuit: Circuit) -> None:
+        # Holding the circuit itself would keep it in _CATALOGUES for ever.
+        self._wires = circuit.graph.index, sorted(circuit.unconnected)
+        self._buses = circuit.buses
+
+    @cached_property
+    def indexed(self) -> dict[str, dict[int, str]]:
+        """The wires that are named like ``a[3]`` or ``a<3>``, by bus and index."""
+        buses: dict[str, dict[int, str]] = {}
+        unclear = set()
+        for wire in chain(*self._wires):
+            if (select := split_select(wire)) and len(select[1]) == 1:
+                bus, (index,) = select
+                if buses.setdefault(bus, {}).setdefault(index, wire) != wire:
+                    unclear.add(bus)
+        return {bus: bits for bus, bits in buses.items() if bus not in unclear}
+
+    @cached_property
+    def by_folded(self) -> dict[str, list[str]]:
+        return by_folded_case(self.every_name())
+
+    def every_name(self) -> Iterable[str]:
+        return chain(*self._wires, self._buses, self.indexed)
+
+
+_CATALOGUES: WeakKeyDictionary[Circuit, _Catalogue] = WeakKeyDictionary()
+
+
 class Names:
     """The names that a log may use for a circuit's wires."""
 
     def __init__(self, circuit: Circuit) -> None:
         self.circuit = circuit
+        self._catalogue = _CATALOGUES.get(circuit) or _CATALOGUES.setdefault(
+            circuit, _Catalogue(circuit)
+        )
 
     def find(self, name: str) -> Wires | None:
         """The wires of a name, or None if it is unknown. A name that is unclear is an error."""
@@ -75,7 +109,8 @@ class Names:
         if name in graph.gate_index:
             wire = graph.names[graph.gate_wires[graph.gate_index[name]][0]]
             return f"{quoted(name)} is a gate, not a wire; it drives {wire!r}"
-        return f"the circuit has no wire {quoted(name)}{did_you_mean(name, self._all())}"
+        hint = did_you_mean(name, self._catalogue.every_name())
+        return f"the circuit has no wire {quoted(name)}{hint}"
 
     def is_wire(self, name: str) -> bool:
         return name in self.circuit.graph.index or name in self.circuit.unconnected
@@ -105,33 +140,18 @@ class Names:
         """The circuit's names that equal this one: itself if it is one, or else in any case."""
         if self.is_wire(name) or name in self.circuit.buses or name in self.indexed:
             return [name]
-        if same := self._by_folded.get(name.casefold()):
+        by_folded = self._catalogue.by_folded
+        if same := by_folded.get(name.casefold()):
             return same
         if select := split_select(name):
             bus, indices = select
-            buses = [bus] if bus in self.indexed else self._by_folded.get(bus.casefold(), [])
+            buses = [bus] if bus in self.indexed else by_folded.get(bus.casefold(), [])
             return [f"{spelling}[{indices[0]}:{indices[-1]}]" for spelling in buses]
         return []
 
-    @cached_property
+    @property
     def indexed(self) -> dict[str, dict[int, str]]:
-        """The wires that are named like ``a[3]`` or ``a<3>``, by bus and index."""
-        buses: dict[str, dict[int, str]] = {}
-        unclear = set()
-        for wire in chain(self.circuit.graph.index, sorted(self.circuit.unconnected)):
-            if (select := split_select(wire)) and len(select[1]) == 1:
-                bus, (index,) = select
-                if buses.setdefault(bus, {}).setdefault(index, wire) != wire:
-                    unclear.add(bus)
-        return {bus: bits for bus, bits in buses.items() if bus not in unclear}
-
-    @cached_property
-    def _by_folded(self) -> dict[str, list[str]]:
-        return by_folded_case(self._all())
-
-    def _all(self) -> Iterable[str]:
-        circuit = self.circuit
-        return chain(circuit.graph.index, sorted(circuit.unconnected), circuit.buses, self.indexed)
+        return self._catalogue.indexed
 
     def _identity(self, wires: Wires) -> tuple[int | str, ...]:
         return tuple(self.circuit.graph.index.get(wire, wire) for wire in wires)
@@ -163,8 +183,7 @@ class Exclusions:
             self._ports[wire] = None
         return wire not in self._unconnected
 
-    def report(self, source: Source | None) -> None:
-        where = source and source.name
+    def report(self, where: str | None) -> None:
         if self._ports:
             ports = listed(self._ports)
             warn(f"values are ignored for ports that nothing drives: {ports}", where)

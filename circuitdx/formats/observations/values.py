@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 
 from circuitdx.errors import ObservationError
-from circuitdx.formats.json_text import Number
 from circuitdx.formats.logic import count
 from circuitdx.formats.messages import quoted
+from circuitdx.formats.text_files import Number
 
 UNKNOWN = "x"
 
@@ -15,12 +16,14 @@ _LEVELS = {
     **dict.fromkeys(("0", "l", "low", "false"), "0"),
     **dict.fromkeys(("1", "h", "high", "true"), "1"),
 }
-_UNOBSERVED = re.compile(r"[xzu?-]*")
-_PREFIXED = re.compile(r"0([xb])([0-9a-z_?]+)|([0-9]{0,6})'s?([bohd])([0-9a-z_?]+)")
+_UNOBSERVED = re.compile(r"[xzu?-]*|nan?|n/a")
+_PREFIXED = re.compile(r"0([xb])([0-9a-z_?]+)|([0-9]{0,6})'([bohd])([0-9a-z_?]+)")
 _WHOLE = re.compile(r"\+?([0-9]+)([.,]0*)?")
+_NUMPY_BIT = re.compile(r"([01])[.,]0*e\+0+")
 _VALUE_LIKE = re.compile(r"[-+]?[0-9a-fxz?_.,' ]+|[0-9]*'s?[bohd]\w+|[-+.,0-9]+e[-+]?[0-9]+")
 _RADIXES = {"b": 2, "o": 8, "d": 10, "h": 16, "x": 16}
 _DIGITS = "0123456789abcdef"
+_FLOAT_DIGITS = 15
 _MAX_DECIMAL_DIGITS = 4000
 """Just under what Python agrees to convert."""
 
@@ -37,6 +40,12 @@ def shows_decimal(text: str) -> bool:
     return bool(whole and not whole[1].startswith("0") and whole[1].strip("01"))
 
 
+def seem_rounded(texts: Iterable[str]) -> bool:
+    """Whether the long decimal numbers all end as a spreadsheet leaves them, in zeros."""
+    long = [text for text in texts if len(text) > _FLOAT_DIGITS and shows_decimal(text)]
+    return bool(long) and not any(text[_FLOAT_DIGITS:].strip("0") for text in long)
+
+
 def read_bits(text: str, name: str, width: int, radix: int | None, decimal: bool) -> str:
     """`width` characters out of 0, 1 and x, most significant first.
 
@@ -47,6 +56,8 @@ def read_bits(text: str, name: str, width: int, radix: int | None, decimal: bool
     '01xxxx'
     """
     folded = text.lower()
+    if width == 1 and folded in _LEVELS:
+        return _LEVELS[folded]
     if _UNOBSERVED.fullmatch(folded):
         return UNKNOWN * width
     if width == 1:
@@ -62,6 +73,11 @@ def read_bits(text: str, name: str, width: int, radix: int | None, decimal: bool
     if bits is None and radix in (2, 16):
         bits = _expand(folded, radix, width)
     elif bits is None and (whole := _WHOLE.fullmatch(folded)):
+        if whole[2] and len(whole[1]) > _FLOAT_DIGITS:
+            raise ObservationError(
+                f"{subject} was held as a floating-point number, and may have been rounded; "
+                "write it in hexadecimal, with 0x before it"
+            )
         if not isinstance(text, Number):
             _require_decimal(whole, subject, width, radix == 10, decimal)
         bits = _expand(whole[1], 10, width)
@@ -77,7 +93,7 @@ def read_bits(text: str, name: str, width: int, radix: int | None, decimal: bool
 
 
 def _read_level(folded: str, text: str, name: str) -> str:
-    if whole := _WHOLE.fullmatch(folded):
+    if whole := _WHOLE.fullmatch(folded) or _NUMPY_BIT.fullmatch(folded):
         folded = whole[1]
     if folded in _LEVELS:
         return _LEVELS[folded]

@@ -41,7 +41,7 @@ def read_vcd(
     clock = None
     if sampling.period:
         period = waveform.ticks(sampling.period)
-        sampler.run_periodic(period if start is None else start, period)
+        sampler.run_periodic(start or period, period)
     elif sampling.clock is not None:
         clock = find_clock(waveform, sampling.clock, fit.scope)
         sampler.run_clocked(clock, sampling.edges, start or 0)

@@ -134,7 +134,7 @@ class Waveform:
 
     def steps(self, watched: Container[str]) -> Iterator[tuple[int, dict[str, str]]]:
         """Each time in the file, with the bits that watched signals have at its end, by code."""
-        now: int | None = None
+        now = 0
         changes: dict[str, str] = {}
         for token in self._tokens:
             kind = token.kind
@@ -148,10 +148,10 @@ class Waveform:
                     raise self.error(message, token.span.start.line)
             elif kind is TokenKind.CHANGE_TIME:
                 time = token.time_change
-                if time < (now or 0):
+                if time < now:
                     message = f"time runs backwards, from {now} to {time}; the file is damaged"
                     raise self.error(message, token.span.start.line)
-                if now is not None and time > now:
+                if time > now:
                     yield now, changes
                     changes = {}
                 now = time
@@ -165,7 +165,7 @@ class Waveform:
             elif kind is TokenKind.VAR:
                 message = "a signal is declared after $enddefinitions; keep one dump in a file"
                 raise self.error(message, token.span.start.line)
-        yield now or 0, changes
+        yield now, changes
 
     def _bits(self, code: str, value: int | str, token: Token) -> str:
         width = self.widths[code]

@@ -1,19 +1,16 @@
-"""Finds the columns in each text format: tables, JSON, scenarios and wire=value pairs."""
+"""Finds the columns in formats that name each value: JSON, scenarios and wire=value pairs."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
-from functools import cache, partial
+from collections.abc import Iterable
+from functools import partial
 
 from circuitdx.errors import ObservationError, Place
 from circuitdx.formats.json_text import JsonObject, as_text, parse_json
 from circuitdx.formats.messages import quoted
 from circuitdx.formats.observations.columns import Column, Sheet
-from circuitdx.formats.observations.names import Names
-from circuitdx.formats.observations.values import looks_like_value
 from circuitdx.formats.source import Source
-from circuitdx.formats.table import Table
 
 _Entry = tuple[int, str, str, int]
 """A vector's number, a name, its value, and the offset of the name."""
@@ -21,46 +18,6 @@ _Entry = tuple[int, str, str, int]
 _SENSORS = re.compile(r"(?:^|(?<=;))[ \t]*+sensors\b", re.MULTILINE)
 _READINGS = re.compile(r"\s*+@\s*+[0-9]++\s*+\{([^{}]*+)\}\s*+;")
 _READING = re.compile(r"\s*+([^\s=]++)\s*+=\s*+([^\s=]++)\s*+")
-
-
-def table_sheet(source: Source, names: Names) -> Sheet:
-    """CSV or TSV: the header is the row that names the most wires."""
-    knows = cache(names.knows)
-
-    def uncommented(cells: Sequence[str]) -> list[str]:
-        # NumPy and gnuplot write the header as a comment.
-        first = cells[0] if knows(cells[0]) else cells[0].lstrip("# ") or cells[0]
-        return [first, *cells[1:]]
-
-    def wires_named(cells: Sequence[str]) -> int:
-        # A circuit may have a wire named 1, which must not make a header of a row of values.
-        return 0 if _only_bits(cells) else sum(map(knows, set(uncommented(cells))))
-
-    table = Table(source, wires_named, ObservationError)
-    headings = uncommented(table.headings())
-    if _only_bits(headings):
-        message = "the file has no header; put a row of wire names above the values"
-        raise ObservationError(message, table.place(table.header))
-    for row in table.above:
-        values = [cell for cell in row.cells if cell and looks_like_value(cell)]
-        if len(values) >= max(2, sum(map(bool, row.cells)) - 1):
-            line = table.place(table.header).line
-            message = f"values stand above the header on line {line}; keep one table in a file"
-            raise ObservationError(message, table.place(row))
-    rows = table.body()
-
-    def place(column: int, position: int | None) -> Place:
-        return table.place(table.header if position is None else rows[position], column)
-
-    columns = [
-        Column(name, range(len(rows)), [row.cells[at] for row in rows], partial(place, at))
-        for at, name in enumerate(headings)
-    ]
-    return Sheet(columns, len(rows), may_have_labels=True)
-
-
-def _only_bits(cells: Sequence[str]) -> bool:
-    return len(cells) > 1 and set(cells) <= {"0", "1", ""}
 
 
 def json_sheet(source: Source) -> Sheet:
@@ -79,10 +36,6 @@ def json_sheet(source: Source) -> Sheet:
                 raise ObservationError(message, source.place(member.offset))
             entries.append((number, member.key, text, member.offset))
     return Sheet(_gather(entries, source), len(vectors), may_have_labels=True)
-
-
-def is_scenario(source: Source) -> bool:
-    return any(_READINGS.match(source.text, word.end()) for word in _SENSORS.finditer(source.text))
 
 
 def scenario_sheet(source: Source) -> Sheet:
