@@ -1,5 +1,6 @@
 """Find the faulty gates of a digital circuit."""
 
+from circuitdx.ambiguity import AmbiguityGroup, ambiguity_group
 from circuitdx.circuit.circuit import Circuit, Gate
 from circuitdx.device import Device
 from circuitdx.diagnosis import Diagnosis, Result, diagnose
@@ -14,6 +15,7 @@ from circuitdx.errors import (
     PriorError,
     StorageError,
 )
+from circuitdx.formats.access import load_access
 from circuitdx.formats.builder import CircuitBuilder
 from circuitdx.formats.netlists.loading import bundled_circuits, load
 from circuitdx.formats.observations.loading import load_observations
@@ -23,6 +25,7 @@ from circuitdx.steps import AddedVector, Probe, Reading, Unreachable
 
 __all__ = [
     "AddedVector",
+    "AmbiguityGroup",
     "Circuit",
     "CircuitBuilder",
     "CircuitdxError",
@@ -42,9 +45,11 @@ __all__ = [
     "Session",
     "StorageError",
     "Unreachable",
+    "ambiguity_group",
     "bundled_circuits",
     "diagnose",
     "load",
+    "load_access",
     "load_observations",
     "load_priors",
 ]

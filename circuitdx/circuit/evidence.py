@@ -76,6 +76,27 @@ class Evidence:
         known = self.vectors[vector]
         return [w for w in self.wires_of(faulty) if w not in known] + self.unknown_inputs[vector]
 
+    def forces_flips(self, diagnoses: Iterable[Collection[int]]) -> bool:
+        """Whether each gate of these minimal diagnoses must be inverting its one wire.
+
+        That holds where just one vector fails and its inputs are known: a gate that behaved there
+        could be left out, and the diagnosis would not be minimal.
+        """
+        vectors, gate_wires = self.failing_vectors(), self.graph.gate_wires
+        return (
+            len(vectors) == 1
+            and not self.unknown_inputs[vectors[0]]
+            and all(len(gate_wires[gate]) == 1 for diagnosis in diagnoses for gate in diagnosis)
+        )
+
+    def flip_all(self, vector: int, diagnoses: Iterable[Collection[int]]) -> Trial:
+        """A lane for each diagnosis, in which all its gates are inverted."""
+        flips: dict[int, int] = {}
+        for lane, diagnosis in enumerate(diagnoses):
+            for wire in self.wires_of(diagnosis):
+                flips[wire] = flips.get(wire, 0) | 1 << lane
+        return self.cut(vector).flip(flips)
+
     def behaviours(self, vector: int, faulty: Collection[int]) -> tuple[Trial, int] | None:
         """A lane for each way that `faulty` can behave in a vector, and the mask of those lanes.
 

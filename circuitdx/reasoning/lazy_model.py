@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Collection
 
+from circuitdx.circuit.cut import Trial
 from circuitdx.reasoning.encoding import Encoding
 from circuitdx.reasoning.sat import Model
 
@@ -19,23 +20,44 @@ class LazyModel(Encoding):
         for vector in self.evidence.failing_vectors()[:1]:
             self.add_cones(vector, sorted(self.evidence.cut(vector).failing))
 
+    def faulty_in(self, model: Model) -> frozenset[int]:
+        return frozenset([self.gates[selector] for selector in model.false_among(self.gates)])
+
     def refine(self, faulty: Collection[int], model: Model) -> bool:
         """Encode checks that the solver has overlooked. False if `faulty` explains everything.
 
         `model` must satisfy the clauses with every gate outside `faulty` healthy.
         """
         for vector, checks in self.evidence.doubtful_vectors(faulty):
-            if self.add_cones(vector, checks or self._failing_under(model, vector, faulty)):
+            if self.add_cones(
+                vector, checks or sorted(self._replay(vector, faulty, model).failing)
+            ):
                 return True
         return False
 
-    def _failing_under(self, model: Model, vector: int, faulty: Collection[int]) -> list[int]:
-        """The checks that fail where the free wires do as the model says."""
+    def world(
+        self, vector: int, faulty: Collection[int], model: Model
+    ) -> tuple[list[int], int] | None:
+        """Values for all wires under which `faulty` explains a vector, and the lane that has them.
+
+        Where it finds none, it encodes checks that the solver has overlooked.
+        """
+        if (behaviours := self.evidence.behaviours(vector, faulty)) is not None:
+            trial, lanes = behaviours
+            if passing := lanes & ~trial.failing_lanes():
+                return trial.values, (passing & -passing).bit_length() - 1
+        trial = self._replay(vector, faulty, model)
+        return None if self.add_cones(vector, sorted(trial.failing)) else (trial.values, 0)
+
+    def _replay(self, vector: int, faulty: Collection[int], model: Model) -> Trial:
+        """Simulate a vector with the free wires as the model has them."""
         evidence, variables = self.evidence, self.variables[vector]
-        cut = evidence.cut(vector)
         chosen = {
             wire: (-1, -model[variables[wire]])
             for wire in evidence.free_wires(vector, faulty)
             if wire in variables
         }
-        return sorted(cut.force(chosen).failing.keys() - evidence.wires_of(faulty))
+        trial = evidence.cut(vector).force(chosen)
+        for wire in evidence.wires_of(faulty):
+            trial.failing.pop(wire, None)
+        return trial

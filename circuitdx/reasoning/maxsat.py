@@ -51,9 +51,14 @@ class Optimiser:
             if (faulty := self._checked_solution()) is not None:
                 return faulty
 
+    def fix_optimum(self) -> None:
+        """After :meth:`lightest`, bind the solver to that weight for good, which speeds it up."""
+        self.model.solver.add_all([literal] for literal in self.objective.weights)
+        self.objective.weights.clear()
+
     def _checked_solution(self) -> frozenset[int] | None:
         model, assignment = self.model, self.model.solver.model()
-        faulty = frozenset([model.gates[s] for s in assignment.false_among(model.gates)])
+        faulty = model.faulty_in(assignment)
         return None if model.refine(faulty, assignment) else faulty
 
     def _weigh_new_gates(self) -> None:

@@ -29,13 +29,8 @@ def predict(
     evidence: Evidence, vector: int, diagnoses: Sequence[frozenset[int]], deadline: Deadline
 ) -> Predictions:
     """The predictions of some minimal diagnoses."""
-    gate_wires = evidence.graph.gate_wires
-    if (
-        evidence.failing_vectors() == [vector]
-        and not evidence.unknown_inputs[vector]
-        and all(len(gate_wires[gate]) == 1 for diagnosis in diagnoses for gate in diagnosis)
-    ):
-        return predict_all_flipped(evidence, vector, diagnoses)
+    if evidence.failing_vectors() == [vector] and evidence.forces_flips(diagnoses):
+        return _all_flipped(evidence, vector, diagnoses)
     cut, everyone = evidence.cut(vector), (1 << len(diagnoses)) - 1
     predictions = Predictions({}, cut.values, everyone)
     for position, diagnosis in enumerate(diagnoses):
@@ -48,20 +43,11 @@ def predict(
     return predictions
 
 
-def predict_all_flipped(
+def _all_flipped(
     evidence: Evidence, vector: int, diagnoses: Sequence[Collection[int]]
 ) -> Predictions:
-    """One pass, for diagnoses whose gates must all be inverting their one wire in this vector.
-
-    That holds where it is the only failing vector and its inputs are known: a gate that behaved
-    could be left out, and the diagnosis would not be minimal.
-    """
     cut, everyone = evidence.cut(vector), (1 << len(diagnoses)) - 1
-    flips: dict[int, int] = {}
-    for position, diagnosis in enumerate(diagnoses):
-        for wire in evidence.wires_of(diagnosis):
-            flips[wire] = flips.get(wire, 0) | 1 << position
-    values, reached, _ = cut.flip(flips)
+    values, reached, _ = evidence.flip_all(vector, diagnoses)
     split = {
         wire: (~values[wire] & everyone, values[wire] & everyone)
         for wire in reached

@@ -1,0 +1,58 @@
+"""The gates that explain the evidence alone, by simulation with a lane for each gate."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+from circuitdx.circuit.cut import Cut, Trial
+from circuitdx.circuit.evidence import Evidence
+from circuitdx.circuit.simulation import sweep
+from circuitdx.deadline import Deadline
+
+# A pass holds this many bits for each wire, so that a huge cone does not cost its square in memory.
+_MOST_LANES = 8192
+
+
+def single_faults(
+    evidence: Evidence, can_fail: Callable[[int], bool], deadline: Deadline
+) -> list[int] | None:
+    """The wires of all single-fault diagnoses of failing evidence.
+
+    None where flips do not tell: with unknown inputs, or where a cell of several outputs may be one.
+    """
+    graph, vectors = evidence.graph, evidence.failing_vectors()
+    if any(evidence.unknown_inputs[vector] for vector in vectors):
+        return None
+    cut = evidence.cut(vectors[0])
+    cone = cone_of(cut, min(cut.failing))
+    if any(len(graph.gate_wires[graph.owners[wire]]) > 1 for wire in cone):
+        return None
+    suspects = [w for w in repairing_flips(cut, cone, deadline) if can_fail(graph.owners[w])]
+    for vector in vectors:
+        if suspects:
+            deadline.check()
+            failing = flip_each(evidence.cut(vector), suspects).failing_lanes()
+            suspects = [wire for lane, wire in enumerate(suspects) if not failing >> lane & 1]
+    return suspects
+
+
+def cone_of(cut: Cut, check: int) -> list[int]:
+    """The gate-driven wires that feed a check, in ascending order. The check comes last."""
+    owners = cut.graph.owners
+    return sorted([w for w in cut.graph.fan_in([check], stop=cut.observed) if owners[w] >= 0])
+
+
+def repairing_flips(cut: Cut, cone: list[int], deadline: Deadline) -> list[int]:
+    """The wires of a failing check's cone whose flip alone makes it pass."""
+    repairing = []
+    for start in range(0, len(cone), _MOST_LANES):
+        deadline.check()
+        values, tried = cut.values.copy(), cone[start : start + _MOST_LANES]
+        sweep(cut.graph, cone[start:], values, {w: 1 << lane for lane, w in enumerate(tried)})
+        wrong = values[cone[-1]] ^ cut.values[cone[-1]]
+        repairing += [wire for lane, wire in enumerate(tried) if not wrong >> lane & 1]
+    return repairing
+
+
+def flip_each(cut: Cut, wires: Sequence[int]) -> Trial:
+    return cut.flip({wire: 1 << lane for lane, wire in enumerate(wires)})

@@ -1,0 +1,105 @@
+"""All diagnoses of the least size, found as products and never listed.
+
+MaxSAT finds the least size over the roots of dominator cones. The roots that occur in such a
+diagnosis fall into independent parts. Each part's *top-level* diagnoses are listed, and each of
+those stands for products of the gates that can take its roots' places.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+
+from circuitdx.circuit.dominators import Cones
+from circuitdx.circuit.evidence import Evidence
+from circuitdx.circuit.independence import independent_parts
+from circuitdx.circuit.single_faults import single_faults
+from circuitdx.deadline import Deadline
+from circuitdx.reasoning.lazy_model import LazyModel
+from circuitdx.reasoning.maxsat import Optimiser
+from circuitdx.reasoning.sat import Solver
+from circuitdx.reasoning.stand_ins import Product, StandIns
+
+
+class LeastDiagnoses:
+    """Invariant: every choice of one product from each of `parts` is a set of least diagnoses.
+
+    So a :meth:`search` that runs out of time leaves a true subset of the answer.
+    """
+
+    def __init__(
+        self, evidence: Evidence, can_fail: Callable[[int], bool], deadline: Deadline
+    ) -> None:
+        self._evidence = evidence
+        self._can_fail = can_fail
+        self._deadline = deadline
+        self.parts: list[list[Product]] = [[]]
+        self.size: int | None = None
+
+    def search(self) -> None:
+        evidence = self._evidence
+        vectors = evidence.failing_vectors()
+        if not vectors:
+            self.size, self.parts = 0, []
+        elif wires := single_faults(evidence, self._can_fail, self._deadline):
+            gates = frozenset([evidence.graph.owners[wire] for wire in wires])
+            self.size, self.parts = 1, [[(gates,)]]
+        else:
+            observed = set().union(*(evidence.vectors[vector] for vector in vectors))
+            cones = Cones(evidence.graph, observed, self._can_fail)
+            with Solver(self._deadline) as solver:
+                self._search_cones(LazyModel(evidence, solver, cones.is_root), cones)
+
+    def _search_cones(self, model: LazyModel, cones: Cones) -> None:
+        model.add_first_failure()
+        optimiser = Optimiser(model, lambda _: 1)
+        first = optimiser.lightest([])
+        assert first is not None, "the evidence was checked for contradictions"
+        self.size, self.parts = len(first), [[_just(first)]]
+        optimiser.fix_optimum()
+        # Whole cones count, since another part's faults could change which gates can stand in.
+        suspects = {gate for root in _support(optimiser, first) for gate in cones.members(root)}
+        parts = [p for p in independent_parts(self._evidence, suspects) if first.intersection(p)]
+        self.parts = [[_just(first.intersection(part))] for part in parts]
+        stand_ins = StandIns(self._evidence, cones, self._deadline)
+        for position, part in enumerate(parts):
+            elsewhere, found = first.difference(part), []
+            top_level = _top_level(optimiser, first.intersection(part), elsewhere)
+            for product in stand_ins.of_each(top_level, elsewhere):
+                found.append(product)
+                self.parts[position] = found
+
+
+def _just(gates: frozenset[int]) -> Product:
+    return tuple(frozenset([gate]) for gate in sorted(gates))
+
+
+def _support(optimiser: Optimiser, first: frozenset[int]) -> set[int]:
+    """The gates of all least diagnoses. From here on, the solver holds every other one healthy."""
+    model, solver = optimiser.model, optimiser.model.solver
+    support = set(first)
+    while True:
+        others = [selector for selector, gate in model.gates.items() if gate not in support]
+        guard = solver.new_variable()
+        solver.add([-guard, *(-selector for selector in others)])
+        solver.prefer([-selector for selector in others])
+        found = optimiser.as_light([guard])
+        solver.add([-guard])
+        if found is None:
+            solver.add_all([selector] for selector in others)
+            return support
+        support |= found
+
+
+def _top_level(
+    optimiser: Optimiser, first: frozenset[int], elsewhere: frozenset[int]
+) -> Iterator[frozenset[int]]:
+    """The least diagnoses of one part, while the gates `elsewhere` explain the other parts."""
+    solver, selectors = optimiser.model.solver, optimiser.model.selectors
+    guard = solver.new_variable()
+    given = [guard, *(-selectors[gate] for gate in sorted(elsewhere))]
+    found: frozenset[int] | None = first
+    while found is not None:
+        yield found - elsewhere
+        solver.add([-guard, *(selectors[gate] for gate in sorted(found - elsewhere))])
+        found = optimiser.as_light(given)
+    solver.add([-guard])

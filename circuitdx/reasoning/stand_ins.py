@@ -1,0 +1,116 @@
+"""Which gates can take the places of the roots in a top-level diagnosis of the least size.
+
+A *world* gives every wire a value, in one vector, that the diagnosis allows. Once the worlds are
+fixed, each cone has its boundary fixed too, so the cones choose their stand-ins independently.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from itertools import islice, pairwise
+
+from circuitdx.circuit.dominators import Cones
+from circuitdx.circuit.evidence import Evidence
+from circuitdx.deadline import Deadline
+from circuitdx.reasoning.lazy_model import LazyModel
+from circuitdx.reasoning.sat import Solver
+
+Product = tuple[frozenset[int], ...]
+"""The diagnoses that hold one gate of each set."""
+
+_DIAGNOSES_PER_PASS = 256
+
+
+class StandIns:
+    def __init__(self, evidence: Evidence, cones: Cones, deadline: Deadline) -> None:
+        self._evidence = evidence
+        self._cones = cones
+        self._deadline = deadline
+        self._boundaries: dict[int, list[int]] = {}
+        self._known: dict[tuple[int, ...], frozenset[int]] = {}
+
+    def of_each(
+        self, diagnoses: Iterable[frozenset[int]], elsewhere: frozenset[int]
+    ) -> Iterator[Product]:
+        """Disjoint products for the diagnoses of a part. `elsewhere` explains the other parts."""
+        pending = iter(diagnoses)
+        while batch := list(islice(pending, _DIAGNOSES_PER_PASS)):
+            if self._evidence.forces_flips([*batch, elsewhere]):
+                yield from self._in_the_only_world(batch, elsewhere)
+            else:
+                for roots in batch:
+                    yield from self._in_any_world(sorted(roots), elsewhere)
+
+    def _in_the_only_world(
+        self, diagnoses: list[frozenset[int]], elsewhere: frozenset[int]
+    ) -> Iterator[Product]:
+        (vector,) = self._evidence.failing_vectors()
+        values = self._evidence.flip_all(vector, [d | elsewhere for d in diagnoses]).values
+        for lane, roots in enumerate(diagnoses):
+            self._deadline.check()
+            yield tuple([self._at(root, values, lane) for root in sorted(roots)])
+
+    def _in_any_world(self, roots: list[int], elsewhere: frozenset[int]) -> Iterator[Product]:
+        """Ask a solver for a diagnosis that no product holds yet, and widen it by its worlds."""
+        members = [self._cones.members(root) for root in roots]
+        suspects = elsewhere.union(*members)
+        earlier: list[Product] = []
+        with Solver(self._deadline) as solver:
+            model = LazyModel(self._evidence, solver, suspects.__contains__)
+            for gates in members:
+                _at_most_one(solver, [-model.selector(gate) for gate in gates])
+            solver.add_all([-model.selector(gate)] for gate in sorted(elsewhere))
+            model.add_first_failure()
+            while solver.solve([]):
+                if (product := self._widened(model, roots, members)) is None:
+                    continue
+                # Each cone holds exactly one fault, so leaving the product means one outside it.
+                outside = sorted(suspects.difference(elsewhere, *product))
+                solver.add([-model.selector(gate) for gate in outside])
+                pieces = [product]
+                for other in earlier:
+                    self._deadline.check()
+                    pieces = [rest for piece in pieces for rest in _without(piece, other)]
+                earlier.append(product)
+                yield from pieces
+
+    def _widened(
+        self, model: LazyModel, roots: list[int], members: list[list[int]]
+    ) -> Product | None:
+        """The product around the solver's diagnosis. None where that was no diagnosis after all."""
+        assignment = model.solver.model()
+        faulty = model.faulty_in(assignment)
+        product = [frozenset(gates) for gates in members]
+        for vector in self._evidence.failing_vectors():
+            self._deadline.check()
+            if (world := model.world(vector, faulty, assignment)) is None:
+                return None
+            product = [g & self._at(root, *world) for root, g in zip(roots, product, strict=True)]
+        return tuple(product)
+
+    def _at(self, root: int, values: list[int], lane: int) -> frozenset[int]:
+        if root not in self._boundaries:
+            self._boundaries[root] = self._cones.boundary(root)
+        key = (root, *[values[wire] >> lane & 1 for wire in self._boundaries[root]])
+        if key not in self._known:
+            self._known[key] = self._cones.stand_ins(root, key[1:])
+        return self._known[key]
+
+
+def _at_most_one(solver: Solver, literals: list[int]) -> None:
+    """The ladder encoding: a rung says that one of the literals up to it is true."""
+    rungs = [solver.new_variable() for _ in literals]
+    solver.add_all([-literal, rung] for literal, rung in zip(literals, rungs, strict=True))
+    for (below, above), literal in zip(pairwise(rungs), literals[1:], strict=True):
+        solver.add_all([[-below, above], [-below, -literal]])
+
+
+def _without(product: Product, other: Product) -> Iterator[Product]:
+    """Disjoint products that hold what `product` does and `other` does not."""
+    shared = tuple(map(frozenset.intersection, product, other))
+    if not all(shared):
+        yield product
+        return
+    for position, gates in enumerate(product):
+        if rest := gates - other[position]:
+            yield (*shared[:position], rest, *product[position + 1 :])
