@@ -4,18 +4,19 @@ from __future__ import annotations
 
 import random
 from collections.abc import Iterable, Mapping
+from numbers import Integral
 from types import MappingProxyType
 from typing import Self
 
 from circuitdx.circuit.circuit import Circuit, input_bits, wire_number
-from circuitdx.circuit.graph import Graph
 from circuitdx.circuit.simulation import drive, simulate
 from circuitdx.deadline import Deadline, OutOfTime
-from circuitdx.errors import ObservationError, OptionError, did_you_mean
+from circuitdx.errors import ObservationError, OptionError
+from circuitdx.explanation import gate_number
 from circuitdx.problem import checked_choice
-from circuitdx.reasoning.miter import Effects, differing_inputs
+from circuitdx.reasoning.fault_modes import FAULT_MODES, effects
+from circuitdx.reasoning.miter import differing_inputs
 
-FAULT_MODES = ("flip", "sa0", "sa1")
 _RANDOM_VECTORS = 1024
 
 
@@ -34,19 +35,26 @@ class Device:
     """
 
     def __init__(self, circuit: Circuit, faults: Mapping[str, str] | Iterable[str]) -> None:
+        if not isinstance(faults, Iterable):
+            raise OptionError(f"faults must be gate names, or map them to modes, not {faults!r}")
         if not isinstance(faults, Mapping):
             faults = dict.fromkeys([faults] if isinstance(faults, str) else faults, "flip")
         self.circuit = circuit
         self.faults: Mapping[str, str] = MappingProxyType(dict(faults))
-        self._flips, self._stuck = fault_effects(circuit.graph, faults)
+        self._modes = {
+            wire: checked_choice(f"the fault of gate {name!r}", mode, FAULT_MODES)
+            for name, mode in faults.items()
+            for wire in circuit.graph.gate_wires[gate_number(circuit.graph, name)]
+        }
+        self._flips, self._stuck = effects(self._modes)
         self._applied: list[list[int]] = []
 
     @classmethod
     def with_random_faults(cls, circuit: Circuit, count: int, seed: int | str = 0) -> Self:
         """A device with `count` inverted gates, the same for a seed in every process."""
-        if not 0 <= count <= len(circuit.gates):
+        if not (isinstance(count, Integral) and 0 <= count <= len(circuit.gates)):
             raise OptionError(
-                f"cannot inject {count} faults into {circuit.name!r}, "
+                f"cannot inject {count!r} faults into {circuit.name!r}, "
                 f"which has {len(circuit.gates)} gates"
             )
         return cls(circuit, random.Random(f"faults/{seed}").sample(sorted(circuit.gates), count))
@@ -59,6 +67,7 @@ class Device:
         Of some random vectors it takes one that makes the most faulty gates misbehave, and where
         all of those pass it asks a solver. Raises TimeoutError if that takes over `timeout`.
         """
+        deadline = Deadline(timeout)
         graph, rng = self.circuit.graph, random.Random(f"inputs/{seed}")
         inputs = {
             graph.index[name]: rng.getrandbits(_RANDOM_VECTORS) for name in self.circuit.inputs
@@ -73,11 +82,9 @@ class Device:
             lane = max(lanes, key=lambda lane: sum(each >> lane & 1 for each in wrong))
             bits = {wire: value >> lane & 1 for wire, value in inputs.items()}
         else:
-            deadline = Deadline(timeout)
             try:
                 with deadline.running():
-                    faulty = (self._flips, self._stuck)
-                    found = differing_inputs(graph, ({}, {}), faulty, outputs, deadline)
+                    found = differing_inputs(graph, {}, [self._modes], outputs, deadline)
             except OutOfTime:
                 raise TimeoutError("no failing vector was found in time") from None
             if found is None:
@@ -94,8 +101,8 @@ class Device:
 
     def read(self, wire: str, vector: int = 0) -> int:
         """A wire's value under a vector, counted from 0 in the order they were applied."""
-        if not 0 <= vector < len(self._applied):
-            raise ObservationError(f"vector {vector} has not been applied to the device")
+        if not (isinstance(vector, Integral) and 0 <= vector < len(self._applied)):
+            raise ObservationError(f"vector {vector!r} has not been applied to the device")
         return self._applied[vector][wire_number(self.circuit.graph, wire)] & 1
 
     def misbehaving(self) -> frozenset[str]:
@@ -103,22 +110,6 @@ class Device:
         graph = self.circuit.graph
         return frozenset(
             graph.gate_names[graph.owners[wire]]
-            for wire in (*self._flips, *self._stuck)
+            for wire in self._modes
             if any((drive(graph, wire, values) ^ values[wire]) & 1 for values in self._applied)
         )
-
-
-def fault_effects(graph: Graph, faults: Mapping[str, str]) -> Effects:
-    """Faults as the simulator takes them: the flipped wires, and the forced ones."""
-    flips, stuck = {}, {}
-    for name, mode in faults.items():
-        if name not in graph.gate_index:
-            hint = did_you_mean(name, graph.gate_names)
-            raise OptionError(f"the circuit has no gate {name!r}{hint}")
-        checked_choice(f"the fault of gate {name!r}", mode, FAULT_MODES)
-        for wire in graph.gate_wires[graph.gate_index[name]]:
-            if mode == "flip":
-                flips[wire] = -1
-            else:
-                stuck[wire] = (-1, -1 if mode == "sa1" else 0)
-    return flips, stuck

@@ -5,30 +5,36 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict, replace
-from numbers import Integral, Real
+from numbers import Real
 from typing import Self, TypeVar
 
 from circuitdx import session_file
 from circuitdx.circuit.circuit import Circuit, as_bit, wire_number
-from circuitdx.circuit.evidence import Evidence
 from circuitdx.deadline import Deadline, OutOfTime
 from circuitdx.diagnosis import Diagnosis, ranked
 from circuitdx.engines import ENGINES
 from circuitdx.errors import (
     CircuitdxError,
     ContradictionError,
-    ObservationError,
     OptionError,
     Place,
     StorageError,
 )
+from circuitdx.explanation import (
+    DiagnosisExplanation,
+    GateExplanation,
+    explain_diagnosis,
+    explain_gate,
+)
 from circuitdx.inquiry import Inquiry
+from circuitdx.logbook import Logbook
 from circuitdx.probing.access import Access
 from circuitdx.probing.choice import Choice
 from circuitdx.probing.heuristics import HEURISTICS
 from circuitdx.problem import Observation, Problem, checked_choice, checked_leading
 from circuitdx.search import Statistics
 from circuitdx.steps import AddedVector, Options, Probe, Reading, Step, Unreachable
+from circuitdx.suspects import Shortlist, Suspects, VectorProposal
 
 T = TypeVar("T")
 
@@ -80,8 +86,8 @@ class Session:
             access.listed,
             None if costs is None else {wire: float(cost) for wire, cost in costs.items()},
         )
-        self._given = [dict(vector) for vector in self._problem.evidence.vectors]
-        self._steps: list[Step] = []
+        self._log = Logbook(self._problem)
+        self._shortlist: Shortlist | None = None
         self._statistics = Statistics()
         self._timed_out = False
         self._inquiry = Inquiry(
@@ -109,17 +115,17 @@ class Session:
     @property
     def initial_observations(self) -> list[dict[str, int]]:
         """The observations that the session began with."""
-        return self._named(self._given)
+        return self._log.named(self._log.given)
 
     @property
     def observations(self) -> list[dict[str, int]]:
         """All that is known now: the vectors, with the readings put in."""
-        return self._named(self._problem.evidence.vectors)
+        return self._log.named(self._problem.evidence.vectors)
 
     @property
     def history(self) -> tuple[Step, ...]:
         """What the session has been told since it began, less what was undone."""
-        return tuple(self._steps)
+        return tuple(self._log.steps)
 
     @property
     def diagnoses(self) -> list[Diagnosis]:
@@ -156,13 +162,36 @@ class Session:
             return None
         return Probe(self._inquiry.access.name(verdict.wire), verdict.vector)
 
+    def next_vector(self) -> VectorProposal | None:
+        """Inputs whose response should shorten the lists of :meth:`suspects`, or None if none can.
+
+        Give the inputs and the response to :meth:`add_observation`.
+        """
+        return self._compute(lambda: self._shortlisted().next_vector(self._inquiry.access))
+
+    def suspects(self) -> Suspects:
+        """The best diagnoses as proven, and what is left of them if faults are permanent."""
+        with self._deadline.running():
+            return self._shortlisted().suspects()
+
+    def explain_diagnosis(self, gates: Diagnosis | Iterable[str]) -> DiagnosisExplanation:
+        """Where each of these gates must have misbehaved, and which permanent faults fit."""
+        names = gates.gates if isinstance(gates, Diagnosis) else gates
+        with self._deadline.running():
+            return explain_diagnosis(self._problem, names, self._deadline)
+
+    def explain_gate(self, name: str) -> GateExplanation:
+        """Why a gate is suspected or cleared."""
+        with self._deadline.running():
+            return explain_gate(self._log, name, self._deadline)
+
     def rules_out(self, probe: Probe | str, value: int) -> list[Diagnosis]:
         """The diagnoses that a reading would refute.
 
         For the proposed probe they come from those that it was scored on, which may be more than
         the leading ones, and their probabilities are shares of those.
         """
-        name, vector, wire = self._locate(probe)
+        name, vector, wire = self._log.locate(probe)
         bit = as_bit(name, value)
         forecast = self._compute(lambda: self._inquiry.forecast(vector, wire))
         if forecast is None:
@@ -177,13 +206,13 @@ class Session:
 
         A reading that contradicts what is known raises ContradictionError and changes nothing.
         """
-        name, vector, wire = self._locate(probe)
+        name, vector, wire = self._log.locate(probe)
         bit, known = as_bit(name, value), self._problem.evidence.vectors[vector]
         if known.get(wire) == bit:
             return
         if wire in known:
             raise ContradictionError(
-                f"{name}={bit} in vector {vector} contradicts {self._source_of(vector, wire)}"
+                f"{name}={bit} in vector {vector} contradicts {self._log.source_of(vector, wire)}"
             )
         with self._deadline.running():
             if self._problem.priors.trusted:
@@ -202,14 +231,14 @@ class Session:
         with self._deadline.running():
             vector = self._problem.numbered(observation, position)
             self._problem.require_explicable(vector, position)
-            self._record(AddedVector(self._named([vector])[0]))
+            self._record(AddedVector(self._log.named([vector])[0]))
         return position
 
     def undo(self) -> Step:
         """Take back the last step of :attr:`history`, and return it."""
-        if not self._steps:
+        if not self._log.steps:
             raise OptionError("there is nothing to undo")
-        step = self._steps.pop()
+        step = self._log.steps.pop()
         self._start_again()
         return step
 
@@ -249,8 +278,14 @@ class Session:
             self._inquiry.release()  # a search that Ctrl-C stopped half way cannot go on
             raise
 
+    def _shortlisted(self) -> Shortlist:
+        if self._shortlist is None:
+            self._shortlist = Shortlist(self._problem, self._options.engine, self._deadline)
+        return self._shortlist
+
     def _record(self, step: Step) -> None:
-        self._steps.append(step)
+        self._shortlist = None
+        self._log.steps.append(step)
         try:
             self._apply(step)
         except BaseException:
@@ -271,39 +306,10 @@ class Session:
         access = self._inquiry.access
         access.blocked.clear()
         self._inquiry.release()
-        self._problem.evidence = Evidence(self.circuit.graph, map(dict, self._given))
+        self._problem.evidence = self._log.evidence_before(0)
+        self._shortlist = None
         self._inquiry = Inquiry(
             self._problem, access, self._options, self._deadline, self._statistics
         )
-        for step in self._steps:
+        for step in self._log.steps:
             self._apply(step)
-
-    def _locate(self, probe: Probe | str) -> tuple[str, int, int]:
-        """A probe's wire name, vector and wire number."""
-        count = len(self._problem.evidence.vectors)
-        if not isinstance(probe, Probe):
-            if count > 1:
-                raise ObservationError(
-                    f"there are {count} vectors, so say which: Probe({probe!r}, vector)"
-                )
-            probe = Probe(probe)
-        if not (isinstance(probe.vector, Integral) and 0 <= probe.vector < count):
-            raise ObservationError(
-                f"there is no vector {probe.vector!r}; the session has {count}, counted from 0"
-            )
-        return probe.wire, int(probe.vector), wire_number(self.circuit.graph, probe.wire)
-
-    def _source_of(self, vector: int, wire: int) -> str:
-        graph = self.circuit.graph
-        readings = [step for step in self._steps if isinstance(step, Reading)]
-        for number, reading in enumerate(readings, 1):
-            if (reading.vector, graph.index[reading.wire]) == (vector, wire):
-                return f"reading {number}, which gave {reading.wire}={reading.value}"
-        bit = self._problem.evidence.vectors[vector][wire]
-        return f"the observation, which has {graph.names[wire]}={bit}"
-
-    def _named(self, vectors: list[dict[int, int]]) -> list[dict[str, int]]:
-        """Ports keep their port names, even where those are aliases."""
-        graph, circuit = self.circuit.graph, self.circuit
-        ports = {graph.index[name]: name for name in (*circuit.outputs, *circuit.inputs)}
-        return [{ports.get(w) or graph.names[w]: bit for w, bit in v.items()} for v in vectors]

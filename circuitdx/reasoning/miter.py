@@ -1,65 +1,71 @@
-"""Finds inputs under which two faulty versions of a circuit differ."""
+"""Finds inputs under which faulty versions of a circuit differ."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
-from circuitdx.circuit.function import INPUT
 from circuitdx.circuit.graph import Graph
-from circuitdx.circuit.simulation import Forced
 from circuitdx.deadline import Deadline
-from circuitdx.reasoning.clauses import wire_clauses
+from circuitdx.reasoning.fault_modes import Faults, encode_driver
 from circuitdx.reasoning.sat import Solver
-
-Effects = tuple[Mapping[int, int], Forced]
-"""The wires that are always inverted, and those that are stuck, as the simulator takes them."""
 
 
 def differing_inputs(
-    graph: Graph, first: Effects, second: Effects, outputs: Iterable[int], deadline: Deadline
+    graph: Graph,
+    version: Faults,
+    others: Sequence[Faults],
+    outputs: Collection[int],
+    deadline: Deadline,
 ) -> dict[int, int] | None:
-    """Values for the inputs that matter, or None where the versions agree on all `outputs`."""
-    touched = {*first[0], *first[1], *second[0], *second[1]}
-    apart = set(
-        graph.fan_out(w for w in sorted(touched) if _effect(first, w) != _effect(second, w))
-    )
-    compared = [wire for wire in outputs if wire in apart]
+    """Inputs under which `version` differs at `outputs` from each of `others`, or None.
+
+    Inputs that do not matter are left out.
+    """
+    sources = [
+        sorted(wire for wire in {*version, *other} if version.get(wire) != other.get(wire))
+        for other in others
+    ]
+    reaches = [set(graph.fan_out(wires)) for wires in sources]
+    compared = [wire for wire in outputs if any(wire in reach for reach in reaches)]
+    cone = sorted(graph.fan_in(compared))
     with Solver(deadline) as solver:
         left: dict[int, int] = {}
-        right: dict[int, int] = {}
-        for wire in sorted(graph.fan_in(compared)):
-            deadline.check()
-            left[wire] = right[wire] = _encode(graph, wire, first, left, solver)
-            if wire in apart:
-                right[wire] = _encode(graph, wire, second, right, solver)
-        # A difference must run along a path to an output. Saying so makes proofs far shorter.
-        differs = {wire: solver.new_variable() for wire in left if wire in apart}
-        ends = set(compared)
-        for wire, flag in differs.items():
-            solver.add_all([[-flag, left[wire], right[wire]], [-flag, -left[wire], -right[wire]]])
-            if wire not in ends:
-                solver.add([-flag, *(differs[r] for r in graph.readers[wire] if r in differs)])
-        solver.add([flag for wire, flag in differs.items() if wire in touched])
+        _encode(graph, cone, version, left, solver)
+        for other, wires, reach in zip(others, sources, reaches, strict=True):
+            apart, right = [wire for wire in cone if wire in reach], left.copy()
+            _encode(graph, apart, other, right, solver)
+            pairs = {wire: (left[wire], right[wire]) for wire in apart}
+            require_difference(graph, pairs, wires, set(compared), solver)
         if not solver.solve([]):
             return None
         model = solver.model()
     return {wire: int(model[left[wire]]) for wire in graph.input_wires if wire in left}
 
 
-def _effect(effects: Effects, wire: int) -> tuple[bool, int | None]:
-    flips, stuck = effects
-    return wire in flips, stuck[wire][1] & 1 if wire in stuck else None
+def require_difference(
+    graph: Graph,
+    pairs: Mapping[int, tuple[int, int]],
+    sources: Iterable[int],
+    ends: Collection[int],
+    solver: Solver,
+) -> None:
+    """Make two copies differ all along some path from `sources` to `ends`.
+
+    `pairs` holds each wire's variable in both. Asking for a whole path makes proofs far shorter.
+    """
+    differs = {wire: solver.new_variable() for wire in pairs}
+    for wire, flag in differs.items():
+        left, right = pairs[wire]
+        solver.add_all([[-flag, left, right], [-flag, -left, -right]])
+        if wire not in ends:
+            solver.add([-flag, *(differs[r] for r in graph.readers[wire] if r in differs)])
+    solver.add([differs[wire] for wire in sources if wire in differs])
 
 
 def _encode(
-    graph: Graph, wire: int, effects: Effects, variables: dict[int, int], solver: Solver
-) -> int:
-    variable = solver.new_variable()
-    flipped, stuck = _effect(effects, wire)
-    if stuck is not None:
-        solver.add([variable if stuck else -variable])
-    elif graph.operators[wire] != INPUT:
-        pins = [variables[pin] for pin in graph.pins[wire]]
-        output = -variable if flipped else variable
-        solver.add_all(wire_clauses(graph, wire, output, pins, solver.new_variable))
-    return variable
+    graph: Graph, wires: list[int], faults: Faults, variables: dict[int, int], solver: Solver
+) -> None:
+    for wire in wires:
+        solver.deadline.check()
+        variables[wire] = solver.new_variable()
+        encode_driver(graph, wire, faults.get(wire), variables, solver)

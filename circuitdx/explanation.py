@@ -1,0 +1,187 @@
+"""Why a diagnosis holds its gates, and why a gate is suspected or cleared."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+from circuitdx.circuit.graph import Graph
+from circuitdx.deadline import Deadline, OutOfTime
+from circuitdx.errors import OptionError, did_you_mean
+from circuitdx.logbook import Logbook
+from circuitdx.problem import Problem
+from circuitdx.reasoning.fault_modes import FAULT_MODES, fitting_faults, refuting_vectors
+from circuitdx.reasoning.involvement import Involvement, Undecided
+from circuitdx.steps import Unreachable
+
+
+@dataclass(frozen=True, slots=True)
+class Fault:
+    """A gate's output that is permanently stuck (``"sa0"``, ``"sa1"``) or inverted (``"flip"``)."""
+
+    wire: str
+    mode: str
+
+
+@dataclass(frozen=True, slots=True)
+class Behaviour:
+    """What one gate of a diagnosis did, whatever the other gates of that diagnosis do."""
+
+    gate: str
+    misbehaved: tuple[int, ...]
+    """The vectors in which it must have. With none, the diagnosis has no need of it."""
+    fits: tuple[Fault, ...]
+    """The permanent faults that fit every vector, passing ones included."""
+    refuted: Mapping[Fault, int]
+    """The other permanent faults, each with the first vector that refutes it."""
+
+
+@dataclass(frozen=True, slots=True)
+class DiagnosisExplanation:
+    """What must have happened, if these gates are the faulty ones."""
+
+    gates: frozenset[str]
+    unexplained: tuple[int, ...] = ()
+    """The vectors that the gates cannot explain. If there are any, nothing else is filled in."""
+    behaviours: tuple[Behaviour, ...] = ()
+    permanent: tuple[Fault, ...] | None = None
+    """Permanent faults of all the gates that fit the evidence together, if there are such."""
+    complete: bool = False
+    """False where time ran out. What is filled in is then true, but an empty field says nothing."""
+
+
+@dataclass(frozen=True, slots=True)
+class Conflict:
+    """Gates that cannot all be healthy, though any fewer of them can."""
+
+    gates: frozenset[str]
+    vector: int
+    """A vector that shows it."""
+    values: Mapping[str, int]
+    """What was observed in that vector at the pins and outputs of these gates."""
+
+
+@dataclass(frozen=True, slots=True)
+class GateExplanation:
+    """Where a gate stands. Steps are given by their index in the session's history."""
+
+    gate: str
+    verdict: str = "undecided"
+    """One of suspect (in some minimal diagnosis), cleared (in none), trusted and undecided."""
+    diagnosis: frozenset[str] | None = None
+    """For a suspect, a minimal diagnosis that holds it."""
+    conflict: Conflict | None = None
+    """For a suspect, a conflict that holds it. For another gate, one that does not."""
+    cleared_by: int | None = None
+    """The step since which it is cleared. None if it never was a suspect."""
+    alone: bool | None = None
+    """Whether it is a diagnosis by itself."""
+    not_alone_since: int | None = None
+    """The step that ended its being a diagnosis by itself, if it once was."""
+    complete: bool = False
+    """False where a limit was reached. What is filled in is then true, but None says nothing."""
+
+
+def explain_diagnosis(
+    problem: Problem, names: Iterable[str], deadline: Deadline
+) -> DiagnosisExplanation:
+    if not isinstance(names, Iterable):
+        raise OptionError(f"gates must be a list of gate names, not {names!r}")
+    graph, evidence = problem.graph, problem.evidence
+    gates = sorted({gate_number(graph, n) for n in ([names] if isinstance(names, str) else names)})
+    for gate in problem.priors.trusted.intersection(gates):
+        name = graph.gate_names[gate]
+        raise OptionError(f"gate {name!r} is trusted (prior 0), so no diagnosis holds it")
+    found = DiagnosisExplanation(problem.names(gates))
+    with suppress(OutOfTime):
+        if unexplained := tuple(refuting_vectors(evidence, {}, evidence.wires_of(gates), deadline)):
+            return replace(found, unexplained=unexplained, complete=True)
+        for gate in gates:
+            behaviour = _behaviour(problem, gate, gates, deadline)
+            found = replace(found, behaviours=(*found.behaviours, behaviour))
+        if all(behaviour.fits for behaviour in found.behaviours):
+            faults = next(fitting_faults(evidence, gates, deadline), None)
+            if faults is not None:
+                permanent = tuple(Fault(graph.names[wire], mode) for wire, mode in faults.items())
+                found = replace(found, permanent=permanent)
+        found = replace(found, complete=True)
+    return found
+
+
+def _behaviour(problem: Problem, gate: int, gates: list[int], deadline: Deadline) -> Behaviour:
+    graph, evidence = problem.graph, problem.evidence
+    others = evidence.wires_of(each for each in gates if each != gate)
+    misbehaved = tuple(refuting_vectors(evidence, {}, others, deadline))
+    fits, refuted = [], {}
+    for wire in graph.gate_wires[gate]:
+        free = [each for each in evidence.wires_of(gates) if each != wire]
+        for mode in FAULT_MODES:
+            fault = Fault(graph.names[wire], mode)
+            vector = next(refuting_vectors(evidence, {wire: mode}, free, deadline), None)
+            if vector is None:
+                fits.append(fault)
+            else:
+                refuted[fault] = vector
+    return Behaviour(graph.gate_names[gate], misbehaved, tuple(fits), refuted)
+
+
+def explain_gate(logbook: Logbook, name: str, deadline: Deadline) -> GateExplanation:
+    problem = logbook.problem
+    gate = gate_number(problem.graph, name)
+    if not problem.priors.can_fail(gate):
+        return GateExplanation(name, "trusted", alone=False, complete=True)
+    now, found = Involvement(problem.evidence, problem.priors, deadline), GateExplanation(name)
+    with suppress(OutOfTime, Undecided):
+        found = replace(found, alone=now.explains([gate]) and not now.explains([]))
+        if not found.alone:
+            since = _not_alone_since(logbook, gate, deadline)
+            found = replace(found, not_alone_since=since)
+        diagnosis = None
+        with suppress(Undecided):
+            diagnosis = now.diagnosis_holding(gate)
+            found = replace(found, verdict="suspect" if diagnosis else "cleared")
+        if diagnosis:
+            found = replace(found, diagnosis=problem.names(diagnosis))
+        # A conflict that misses the rest of a minimal diagnosis has to hold the gate.
+        avoiding = diagnosis - {gate} if diagnosis else frozenset([gate])
+        found = replace(found, conflict=_conflict(logbook, now, avoiding))
+        if found.verdict == "cleared":
+            past = _looking_back(logbook, deadline)
+            step = next((step for step, before in past if before.diagnosis_holding(gate)), None)
+            found = replace(found, cleared_by=step)
+        found = replace(found, complete=found.verdict != "undecided")
+    return found
+
+
+def _not_alone_since(logbook: Logbook, gate: int, deadline: Deadline) -> int | None:
+    for step, before in _looking_back(logbook, deadline):
+        if before.explains([gate]):
+            return None if before.explains([]) else step
+    return None
+
+
+def _looking_back(logbook: Logbook, deadline: Deadline) -> Iterator[tuple[int, Involvement]]:
+    """Each step that added evidence, last first, with how things stood before it."""
+    for position, step in reversed(list(enumerate(logbook.steps))):
+        if not isinstance(step, Unreachable):
+            deadline.check()
+            evidence = logbook.evidence_before(position)
+            yield position, Involvement(evidence, logbook.problem.priors, deadline)
+
+
+def _conflict(logbook: Logbook, now: Involvement, avoiding: frozenset[int]) -> Conflict | None:
+    if (found := now.minimal_conflict(avoiding)) is None:
+        return None
+    gates, vector = found
+    pins, known = now.evidence.graph.pins, now.evidence.vectors[vector]
+    wires = {each for wire in now.evidence.wires_of(gates) for each in (wire, *pins[wire])}
+    [values] = logbook.named([{wire: known[wire] for wire in sorted(wires) if wire in known}])
+    return Conflict(logbook.problem.names(gates), vector, values)
+
+
+def gate_number(graph: Graph, name: str) -> int:
+    """The number of the gate that a user named."""
+    if not isinstance(name, str) or name not in graph.gate_index:
+        raise OptionError(f"the circuit has no gate {name!r}{did_you_mean(name, graph.gate_names)}")
+    return graph.gate_index[name]

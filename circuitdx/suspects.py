@@ -1,0 +1,139 @@
+"""The suspects with and without the assumption of permanent faults, and the vector to try next."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from contextlib import closing, suppress
+from dataclasses import dataclass
+from itertools import islice, product
+
+from circuitdx.deadline import Deadline, OutOfTime
+from circuitdx.diagnosis import Diagnosis, ranked
+from circuitdx.engines import Engine
+from circuitdx.probing.access import Access
+from circuitdx.probing.forecast import Candidate, set_bits
+from circuitdx.probing.vectors import VectorChooser
+from circuitdx.problem import Problem
+from circuitdx.reasoning.fault_modes import FAULT_MODES, Faults, fitting_faults
+from circuitdx.search import Statistics
+
+MOST_MULTIPLE_FAULTS = 100
+"""The list holds only so many diagnoses of several gates."""
+_MOST_WIRES = 3
+"""Up to so many wires, every behaviour of a diagnosis is forecast."""
+
+
+@dataclass(frozen=True, slots=True)
+class Suspects:
+    """What is proven, and what more follows from an assumption. Both are most probable first."""
+
+    possible: list[Diagnosis]
+    """The leading diagnoses, down to the size of the best permanent one. Nothing is assumed."""
+    permanent: list[Diagnosis]
+    """Those of them that are left if every fault is a permanent stuck-at or inversion."""
+    complete: bool
+    """False where the time limit, or the limit on their length, cut the lists short."""
+
+
+@dataclass(frozen=True, slots=True)
+class Outcome:
+    """A response that a proposed vector may get, and what it would leave of the suspects."""
+
+    wrong_outputs: tuple[str, ...]
+    probability: float
+    possible: tuple[frozenset[str], ...]
+    permanent: tuple[frozenset[str], ...]
+
+
+@dataclass(frozen=True, slots=True)
+class VectorProposal:
+    """Inputs to apply to the device."""
+
+    inputs: Mapping[str, int]
+    assumption: str
+    """What the outcomes rest on: ``"permanent"`` faults, or else ``"intermittent"`` ones that
+    invert their gates in this vector."""
+    outcomes: tuple[Outcome, ...]
+    """The likeliest first."""
+
+
+class Shortlist:
+    """The diagnoses that test vectors are to tell apart, each with the faults that fit it."""
+
+    def __init__(self, problem: Problem, engine: str, deadline: Deadline) -> None:
+        self._problem = problem
+        self._deadline = deadline
+        self._fits: dict[frozenset[int], list[Faults]] = {}
+        self._complete = False
+        self.timed_out = True
+        with (
+            suppress(OutOfTime),
+            closing(Engine(problem, engine, deadline, Statistics())) as search,
+        ):
+            self._complete = self._gather(search)
+            self.timed_out = False
+        if self._fits and not any(self._fits.values()):
+            size = len(next(iter(self._fits)))
+            self._complete |= any(len(diagnosis) > size for diagnosis in self._fits)
+            self._fits = {diagnosis: [] for diagnosis in self._fits if len(diagnosis) <= size}
+
+    def _gather(self, search: Engine) -> bool:
+        """Take diagnoses until one is larger than the best that fits. False if too many come."""
+        size, multiple = None, 0
+        while found := search.leading(len(self._fits) + 1)[len(self._fits) :]:
+            diagnosis = found[0]
+            if size is not None and len(diagnosis) > size:
+                break
+            multiple += len(diagnosis) > 1
+            if multiple > MOST_MULTIPLE_FAULTS:
+                return False
+            fitting = fitting_faults(self._problem.evidence, diagnosis, self._deadline)
+            self._fits[diagnosis] = list(islice(fitting, (len(FAULT_MODES) + 1) ** _MOST_WIRES))
+            if size is None and self._fits[diagnosis]:
+                size = len(diagnosis)
+        return True
+
+    def suspects(self) -> Suspects:
+        permanent = [diagnosis for diagnosis, fits in self._fits.items() if fits]
+        problem = self._problem
+        return Suspects(ranked(problem, [*self._fits]), ranked(problem, permanent), self._complete)
+
+    def next_vector(self, access: Access) -> VectorProposal | None:
+        if self.timed_out:
+            raise OutOfTime
+        if len(self._fits) < 2:
+            return None
+        problem, index = self._problem, self._problem.graph.index
+        outputs = {index[n]: n for n in problem.circuit.outputs if index[n] not in access.blocked}
+        candidates = self._candidates()
+        trial = VectorChooser(problem.evidence, [*outputs], candidates, self._deadline).best()
+        if trial is None:
+            return None
+        names, gates = [*outputs.values()], [*map(problem.names, self._fits)]
+        total = sum(response.weight for response in trial.responses)
+        return VectorProposal(
+            {name: trial.inputs[index[name]] for name in problem.circuit.inputs},
+            "permanent" if any(self._fits.values()) else "intermittent",
+            tuple(
+                Outcome(
+                    tuple(names[position] for position in set_bits(response.wrong)),
+                    response.weight / total,
+                    tuple(gates[position] for position in sorted(response.possible)),
+                    tuple(gates[position] for position in response.permanent),
+                )
+                for response in sorted(trial.responses, key=lambda each: -each.weight)
+            ),
+        )
+
+    def _candidates(self) -> list[Candidate]:
+        weights = self._problem.priors.costs.probabilities(self._fits)
+        permanent, candidates = any(self._fits.values()), []
+        for weight, (diagnosis, fits) in zip(weights, self._fits.items(), strict=True):
+            wires = self._problem.evidence.wires_of(sorted(diagnosis))
+            possible = None
+            if len(wires) <= _MOST_WIRES:
+                stuck = product(("sa0", "sa1"), repeat=len(wires))
+                possible = [dict(zip(wires, modes, strict=True)) for modes in stuck]
+            expected = fits if permanent else [dict.fromkeys(wires, "flip")]
+            candidates.append(Candidate(max(weight, 1e-30), expected, bool(fits), possible))
+        return candidates

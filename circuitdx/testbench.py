@@ -1,0 +1,162 @@
+"""Runs a whole session against a test bench's callbacks, plain or async."""
+
+from __future__ import annotations
+
+import inspect
+import os
+from collections.abc import Awaitable, Callable, Generator, Mapping
+from contextlib import closing
+from dataclasses import dataclass
+from functools import partial
+from numbers import Integral
+from typing import Any
+
+from circuitdx.diagnosis import Diagnosis
+from circuitdx.errors import ObservationError, OptionError
+from circuitdx.session import Session
+from circuitdx.suspects import Suspects
+
+Response = Mapping[str, int]
+_MOST_SHOWN = 10
+_HEADLINES = {
+    "healthy": "no fault shows in these vectors",
+    "isolated": "the fault is isolated",
+    "confident": "one diagnosis is probable enough",
+    "ambiguous": "the bench could not tell these suspects apart",
+    "timeout": "time ran out, so suspects may be missing",
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Findings:
+    """How a run ended. As text it names the suspects, for a failing test's message."""
+
+    status: str
+    """One of healthy, isolated, confident, ambiguous and timeout."""
+    diagnoses: list[Diagnosis]
+    """The leading diagnoses, with nothing assumed."""
+    suspects: Suspects | None = None
+    """Where the run ended ambiguous, what the assumption of permanent faults would add."""
+
+    def __str__(self) -> str:
+        lines = [_HEADLINES[self.status], *_listed(self.diagnoses)]
+        if self.suspects is not None:
+            assumption = "if each fault is a permanent stuck-at or inversion"
+            if self.suspects.permanent:
+                lines += [assumption, *_listed(self.suspects.permanent)]
+        return "\n".join(lines)
+
+
+def _listed(diagnoses: list[Diagnosis]) -> list[str]:
+    lines = [
+        f"  {each.probability:6.1%}  {' and '.join(map(repr, sorted(each.gates)))}"
+        for each in diagnoses[:_MOST_SHOWN]
+        if each.gates
+    ]
+    more = len(diagnoses) - _MOST_SHOWN
+    return [*lines, f"  and {more} more"] if more > 0 else lines
+
+
+def run_session(
+    session: Session,
+    read: Callable[[str, int], int | None] | None = None,
+    *,
+    apply: Callable[[Mapping[str, int]], Response] | None = None,
+    max_vectors: int = 50,
+    save: str | os.PathLike[str] | None = None,
+) -> Findings:
+    """Probe while that helps, and then try new vectors, until the session can go no further.
+
+    ``read(wire, vector)`` gives 0 or 1, or None for a wire that it cannot reach. ``apply(inputs)``
+    applies the next vector and gives the outputs; it is called at most `max_vectors` times.
+    `save` names a session file to write after each answer. If a callback raises, the session keeps
+    all earlier answers and can be run again.
+
+    >>> import circuitdx as dx
+    >>> device = dx.Device(dx.load("c17"), {"16": "sa0"})
+    >>> session = dx.Session(device.circuit, [device.apply(device.failing_inputs())])
+    >>> print(run_session(session, device.read))
+    the fault is isolated
+      100.0%  '16'
+    """
+    with closing(_questions(session, read, apply, max_vectors, save)) as questions:
+        asked = next(questions)
+        while not isinstance(asked, Findings):
+            answer = asked()
+            if inspect.isawaitable(answer):
+                if inspect.iscoroutine(answer):
+                    answer.close()
+                raise OptionError("the callback is async, so use: await run_session_async(...)")
+            asked = questions.send(answer)
+        return asked
+
+
+async def run_session_async(
+    session: Session,
+    read: Callable[[str, int], Awaitable[int | None] | int | None] | None = None,
+    *,
+    apply: Callable[[Mapping[str, int]], Awaitable[Response] | Response] | None = None,
+    max_vectors: int = 50,
+    save: str | os.PathLike[str] | None = None,
+) -> Findings:
+    """As :func:`run_session`, for callbacks that may be async.
+
+    It awaits nothing but them, so it runs under any scheduler: asyncio's, Trio's or cocotb's.
+    """
+    with closing(_questions(session, read, apply, max_vectors, save)) as questions:
+        asked = next(questions)
+        while not isinstance(asked, Findings):
+            answer = asked()
+            asked = questions.send(await answer if inspect.isawaitable(answer) else answer)
+        return asked
+
+
+def _questions(
+    session: Session,
+    read: Callable[[str, int], Any] | None,
+    apply: Callable[[Mapping[str, int]], Any] | None,
+    max_vectors: int,
+    save: str | os.PathLike[str] | None,
+) -> Generator[Callable[[], Any] | Findings, Any, None]:
+    """Yields each call to make and is sent its answer. The last thing yielded is the findings."""
+    _check(session, read, apply, max_vectors)
+    with session:
+        while True:
+            if save is not None:
+                session.save(save)
+            if read is not None and (probe := session.next_probe()) is not None:
+                value = yield partial(read, probe.wire, probe.vector)
+                if value is None:
+                    session.mark_unreachable(probe)
+                else:
+                    session.observe(probe, value)
+            elif (
+                apply is not None
+                and max_vectors > 0
+                and session.status in ("open", "ambiguous")
+                and (proposal := session.next_vector()) is not None
+            ):
+                response = yield partial(apply, dict(proposal.inputs))
+                if not isinstance(response, Mapping):
+                    raise ObservationError(
+                        f"apply must return a dict of output values, not {response!r}"
+                    )
+                session.add_observation({**proposal.inputs, **response})
+                max_vectors -= 1
+            else:
+                break
+        diagnoses, status = session.diagnoses, session.status
+        if status in ("open", "ambiguous"):
+            yield Findings("ambiguous", diagnoses, session.suspects())
+        else:
+            yield Findings(status, diagnoses)
+
+
+def _check(session: object, read: object, apply: object, max_vectors: object) -> None:
+    if not isinstance(session, Session):
+        raise OptionError(f"expected a Session(circuit, observations), not {session!r}")
+    for name, callback in (("read", read), ("apply", apply)):
+        if callback is not None and not callable(callback):
+            raise OptionError(f"{name} must be a function, not {callback!r}")
+    if not (isinstance(max_vectors, Integral) and int(max_vectors) >= 0):
+        raise OptionError(f"max_vectors must be a whole number, 0 or more, not {max_vectors!r}")
