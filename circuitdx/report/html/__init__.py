@@ -1,0 +1,53 @@
+"""A diagnosis or a session as one HTML page that needs no network."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from circuitdx.atomic import write_atomically
+from circuitdx.device import Device
+from circuitdx.diagnosis import Result
+from circuitdx.errors import MissingExtraError, OptionError
+from circuitdx.session import Session
+
+if TYPE_CHECKING:
+    from circuitdx.ambiguity import AmbiguityGroup
+
+__all__ = ["require_graphviz", "write_report"]
+
+
+def require_graphviz() -> None:
+    """Raise MissingExtraError now, and not after a long search, if reports cannot be written."""
+    try:
+        import_module("pygraphviz")
+        import_module("jinja2")
+    except ImportError as error:
+        raise MissingExtraError.of("report", "an HTML report") from error
+
+
+def write_report(
+    path: str | os.PathLike[str],
+    session: Session,
+    *,
+    injected: Mapping[str, str] | Iterable[str] | None = None,
+    result: Result | AmbiguityGroup | None = None,
+) -> None:
+    """Write a page with a schematic, the ranked diagnoses and the session's steps.
+
+    `injected` marks the true faults, given as to :class:`Device`. `result` is an answer already
+    found for the session's present observations, which is then shown without a search.
+    """
+    if not isinstance(session, Session):
+        raise OptionError(
+            f"expected a Session, not a {type(session).__name__}; for a finished diagnosis, "
+            "pass Session(circuit, observations) and result="
+        )
+    require_graphviz()
+    from circuitdx.report.html.page import render
+    from circuitdx.report.html.story import story_of
+
+    device = None if injected is None else Device(session.circuit, injected)
+    write_atomically(path, render(story_of(session, device, result)))

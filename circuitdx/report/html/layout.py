@@ -1,0 +1,156 @@
+"""Places boxes in columns with Graphviz, and joins them with right-angled wires.
+
+Graphviz's own right-angled edges ignore pins and share no trunk, so it is asked for the places
+alone. It sees only numbers: no name from a netlist ever enters DOT.
+"""
+
+from __future__ import annotations
+
+import json
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from circuitdx.report.html.channel import GRID, Net, Point, route_channel
+
+_MARGIN = 4 * GRID
+
+
+@dataclass(eq=False)
+class Box:
+    """Heights are multiples of GRID. A pin is a distance from the top."""
+
+    width: int
+    height: int
+    inputs: list[int]
+    outputs: list[int]
+    column: int = 0
+    x: int = 0
+    y: int = 0
+
+
+@dataclass(eq=False)
+class Link:
+    """A wire from a pin of one box to whichever input of another suits the layout."""
+
+    source: Box
+    output: int
+    target: Box
+    input: int = 0
+    points: list[Point] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Sheet:
+    width: int
+    height: int
+    junctions: list[Point]
+
+
+def lay_out(boxes: Sequence[Box], links: Sequence[Link]) -> Sheet:
+    """Fill in the place of each box and the course of each link. The links must form no loop."""
+    if not boxes:
+        return Sheet(0, 0, [])
+    _place(boxes, links, by_pins=False)
+    _choose_inputs(links)
+    courses = _split_at_columns(links)
+    hops = list(dict.fromkeys(hop for course in courses for hop in course))
+    everything = list(dict.fromkeys([*boxes, *(hop.target for hop in hops)]))
+    _place(everything, hops, by_pins=True)
+    for arriving in _by_target(hops).values():
+        for hop, pin in zip(arriving, sorted(hop.input for hop in arriving), strict=True):
+            hop.input = pin
+    width, junctions = _route(everything, hops)
+    for link, course in zip(links, courses, strict=True):
+        link.input = course[-1].input
+        link.points = [point for hop in course for point in hop.points]
+    return Sheet(width, max(box.y + box.height for box in everything) + _MARGIN, junctions)
+
+
+def _place(boxes: Sequence[Box], links: Sequence[Link], *, by_pins: bool) -> None:
+    """The first call chooses columns. The second keeps them, and lines pins up."""
+    import pygraphviz
+
+    numbers = {box: number for number, box in enumerate(boxes)}
+    lines = [
+        f"digraph {{ rankdir=LR; nodesep={GRID / 72 + 1e-4}; splines=none; node [shape=plain];"
+    ]
+    for box, number in numbers.items():
+        rows = "".join(
+            f'<tr><td port="p{y}" width="9" height="{GRID}" fixedsize="true"></td></tr>'
+            for y in range(0, box.height + 1, GRID)
+        )
+        table = f'<table border="0" cellpadding="0" cellspacing="0">{rows}</table>'
+        lines.append(f"{number} [label=<{table}>];")
+    for link in links:
+        source, target = numbers[link.source], numbers[link.target]
+        if by_pins:
+            weight = 1 + 2 * (not link.source.width) + 2 * (not link.target.width)
+            lines.append(f"{source}:p{link.output} -> {target}:p{link.input} [weight={weight}];")
+        else:
+            lines.append(f"{source} -> {target};")
+    drawn = pygraphviz.AGraph(string="\n".join([*lines, "}"])).draw(format="json0", prog="dot")
+    centres = {
+        boxes[int(node["name"])]: [float(each) for each in node["pos"].split(",")]
+        for node in json.loads(drawn)["objects"]
+    }
+    columns = sorted({round(x) for x, _ in centres.values()})
+    top = max(y + box.height / 2 for box, (_, y) in centres.items())
+    for box, (x, y) in centres.items():
+        box.column = columns.index(round(x))
+        box.y = _MARGIN + int((top - y - box.height / 2) / GRID + 0.5) * GRID
+
+
+def _by_target(links: Sequence[Link]) -> dict[Box, list[Link]]:
+    """The links that arrive at each box, from the top down."""
+    arriving = defaultdict(list)
+    for link in sorted(links, key=lambda link: link.source.y + link.output):
+        arriving[link.target].append(link)
+    return arriving
+
+
+def _choose_inputs(links: Sequence[Link]) -> None:
+    for box, arriving in _by_target(links).items():
+        first = arriving[0]
+        from_above = first.source.y + first.output <= box.y + box.outputs[0]
+        pins = box.inputs if from_above else box.inputs[-len(arriving) :]
+        for link, pin in zip(arriving, pins, strict=False):
+            link.input = pin
+
+
+def _split_at_columns(links: Sequence[Link]) -> list[list[Link]]:
+    """Each link as hops between neighbouring columns. Links from one pin share their trunk."""
+    trunks: dict[tuple[Box, int], Link] = {}
+    courses = []
+    for link in links:
+        course, start = [], (link.source, link.output)
+        for _ in range(link.source.column + 1, link.target.column):
+            if start not in trunks:
+                trunks[start] = Link(*start, Box(0, 0, [0], [0]))
+            course.append(trunks[start])
+            start = (trunks[start].target, 0)
+        courses.append([*course, Link(*start, link.target, link.input)])
+    return courses
+
+
+def _route(boxes: Sequence[Box], hops: Sequence[Link]) -> tuple[int, list[Point]]:
+    """Set the columns side by side, each gap as wide as its wires need."""
+    x, junctions = _MARGIN, []
+    for column in range(max(box.column for box in boxes) + 1):
+        members = [box for box in boxes if box.column == column]
+        width = max(box.width for box in members)
+        for box in members:
+            box.x = x + (width - box.width) // 2
+        leaving = defaultdict(list)
+        for hop in hops:
+            if hop.source.column == column:
+                leaving[hop.source.y + hop.output].append(hop)
+        nets = [Net(y, [hop.target.y + hop.input for hop in each]) for y, each in leaving.items()]
+        x = route_channel(nets, x + width)
+        for net, each in zip(nets, leaving.values(), strict=True):
+            junctions += net.junctions()
+            for hop, end in zip(each, net.ends, strict=True):
+                hop.points = [(hop.source.x + hop.source.width, net.start), *net.corners(end)]
+    for hop in hops:
+        hop.points.append((hop.target.x, hop.target.y + hop.input))
+    return x + _MARGIN, junctions

@@ -1,0 +1,87 @@
+"""Fills the templates. Every value is escaped on its way in, and the script sees no name."""
+
+from __future__ import annotations
+
+from base64 import b64encode
+from bisect import bisect_right
+from hashlib import sha256
+from pathlib import Path
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup
+
+from circuitdx.report.html.layout import Link
+from circuitdx.report.html.schematic import schematic_of
+from circuitdx.report.html.story import Story
+from circuitdx.report.html.symbols import BODY_WIDTH
+from circuitdx.report.terminal_text import counted, percent, printable
+from circuitdx.steps import AddedVector, Reading, Unreachable
+
+_TEMPLATES = Path(__file__).parent / "templates"
+_SHADE_FROM = (0.02, 0.1, 0.35, 0.9)
+
+
+def render(story: Story) -> str:
+    style, script = ((_TEMPLATES / f"report.{kind}").read_text("utf-8") for kind in ("css", "js"))
+    environment = Environment(
+        loader=FileSystemLoader(_TEMPLATES),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=_visible,
+    )
+    environment.filters.update(
+        counted=counted,
+        percent=percent,
+        brief=_brief,
+        shade=_shade,
+        path=_path,
+        in_order=lambda gates: sorted(gates, key=story.circuit.graph.gate_index.__getitem__),
+    )
+    environment.tests.update(
+        reading=lambda step: isinstance(step, Reading),
+        unreachable=lambda step: isinstance(step, Unreachable),
+        added_vector=lambda step: isinstance(step, AddedVector),
+    )
+    schematic = schematic_of(story)
+    environment.globals.update(
+        story=story,
+        schematic=schematic,
+        last=story.frames[-1],
+        drawn={figure.gate.name: number for number, figure in enumerate(schematic.gates)},
+        flagged={
+            flag.frame for each in (*schematic.gates, *schematic.inputs) for flag in each.flags
+        },
+        body_width=BODY_WIDTH,
+    )
+    return environment.get_template("page.html").render(
+        style=Markup(style),
+        script=Markup(script),
+        style_hash=_hash(style),
+        script_hash=_hash(script),
+    )
+
+
+def _visible(value: object) -> object:
+    return printable(value) if isinstance(value, str) and not isinstance(value, Markup) else value
+
+
+def _brief(share: float) -> str:
+    """A percentage that fits inside a gate."""
+    if share in (0, 1):
+        return "100%" if share else ""
+    return "<1%" if share < 0.01 else f"{min(share, 0.99):.0%}"
+
+
+def _shade(share: float) -> int:
+    return 1 + bisect_right(_SHADE_FROM, share) if share else 0
+
+
+def _path(link: Link) -> str:
+    return "M" + "L".join(f"{x} {y}" for x, y in link.points)
+
+
+def _hash(text: str) -> str:
+    """What the page's content security policy knows an inline style or script by."""
+    return "sha256-" + b64encode(sha256(text.encode()).digest()).decode()

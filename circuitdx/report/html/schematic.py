@@ -1,0 +1,178 @@
+"""Works out what the schematic shows of a story, and where."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import chain, zip_longest
+from typing import NamedTuple
+
+from circuitdx.circuit.circuit import Gate
+from circuitdx.report.html.channel import GRID
+from circuitdx.report.html.excerpt import MOST_GATES, excerpt_of, pins_of
+from circuitdx.report.html.layout import Box, Link, Sheet, lay_out
+from circuitdx.report.html.story import Story
+from circuitdx.report.html.symbols import BODY_WIDTH, Symbol, symbol_of
+from circuitdx.report.html.symptoms import Symptom
+from circuitdx.report.terminal_text import printable
+from circuitdx.steps import Reading, Unreachable
+
+_MOST_SYMPTOMS = 6
+_MOST_LOOSE_PINS = 5
+_LONGEST_LABEL = 18
+_LETTER = 6.7  # the width of one, in the labels' monospaced type
+_LINE = 3 * GRID
+_PIN_PITCH = 2 * GRID
+
+
+class Flag(NamedTuple):
+    """The mark of a probe. A wire that was probed again has one for each time, in one place."""
+
+    frame: int
+    y: int
+
+
+@dataclass(frozen=True)
+class GateFigure:
+    gate: Gate
+    label: str
+    box: Box
+    symbol: Symbol
+    caption: str
+    body: range
+    """The heights that the symbol covers."""
+    flags: list[Flag]
+
+
+@dataclass(frozen=True)
+class Terminal:
+    """An input, or a wire that was seen to be wrong."""
+
+    name: str
+    label: str
+    box: Box
+    flags: list[Flag]
+    symptom: Symptom | None = None
+
+
+class Wire(NamedTuple):
+    name: str
+    link: Link
+    direct: bool
+
+
+@dataclass(frozen=True)
+class Schematic:
+    sheet: Sheet
+    gates: list[GateFigure]
+    inputs: list[Terminal]
+    symptoms: list[Terminal]
+    wires: list[Wire]
+
+
+def schematic_of(story: Story) -> Schematic:
+    graph = story.circuit.graph
+    probed: dict[int, list[int]] = defaultdict(list)
+    for number, frame in enumerate(story.frames):
+        if isinstance(frame.step, Reading | Unreachable):
+            probed[graph.index[frame.step.wire]].append(number)
+    focus = _focus(story)
+    excerpt = excerpt_of(graph, _wanted(story, focus, list(probed)), focus)
+
+    arriving = Counter(connection.gate for connection in excerpt.connections)
+    gates = {gate: _gate_figure(story, gate, arriving[gate], probed) for gate in excerpt.gates}
+    inputs = {wire: _input(graph.names[wire], probed.get(wire, [])) for wire in excerpt.inputs}
+    sources = {wire: (each.box, each.box.outputs[0]) for wire, each in inputs.items()}
+    for gate, figure in gates.items():
+        for wire, pin in zip(graph.gate_wires[gate], figure.box.outputs, strict=True):
+            sources[wire] = (figure.box, pin)
+    wires = [
+        Wire(graph.names[wire], Link(*sources[wire], gates[gate].box), direct)
+        for wire, gate, direct in sorted(excerpt.connections, key=lambda each: each.direct)
+    ]
+    symptoms = []
+    for symptom in story.symptoms:
+        if symptom.wire in sources and len(symptoms) < 2 * _MOST_SYMPTOMS:
+            symptoms.append(terminal := _symptom(symptom))
+            wires.append(Wire(symptom.name, Link(*sources[symptom.wire], terminal.box), True))
+    boxes = [each.box for each in (*inputs.values(), *symptoms)]
+    sheet = lay_out([each.box for each in gates.values()] + boxes, [wire.link for wire in wires])
+    return Schematic(sheet, list(gates.values()), list(inputs.values()), symptoms, wires)
+
+
+def _focus(story: Story) -> list[int]:
+    """The gates of the best diagnosis, and the injected ones."""
+    belief, index = story.frames[-1].belief, story.circuit.graph.gate_index
+    best = chain((each.gates for each in belief.diagnoses), belief.group or [], [frozenset[str]()])
+    return [*sorted(index[name] for name in next(best)), *(index[name] for name in story.injected)]
+
+
+def _wanted(story: Story, focus: list[int], probed: list[int]) -> Iterator[int]:
+    """Wires whose drivers are worth drawing, the most telling first."""
+    graph = story.circuit.graph
+    yield from (graph.gate_wires[gate][0] for gate in focus[: MOST_GATES - _MOST_SYMPTOMS])
+    yield from (symptom.wire for symptom in story.symptoms[:_MOST_SYMPTOMS])
+    # Suspects that lasted longer come first, and take turns with probes so that both get room.
+    beliefs = [frame.belief for frame in reversed(story.frames)]
+    least = [max(each.suspicion.values(), default=0) / 20 for each in beliefs]
+    strong = [
+        name
+        for belief, floor in zip(beliefs, least, strict=True)
+        for name, share in belief.suspicion.items()
+        if share >= floor
+    ]
+    names = dict.fromkeys([*strong, *beliefs[0].suspicion])
+    suspects = [graph.gate_wires[graph.gate_index[name]][0] for name in names]
+    latest = probed[::-1]
+    turns = zip_longest(latest[::2], latest[1::2], suspects)
+    yield from (wire for wire in chain(*turns) if wire is not None)
+
+
+def _gate_figure(story: Story, gate: int, linked: int, probed: dict[int, list[int]]) -> GateFigure:
+    graph = story.circuit.graph
+    wires, name, arity = graph.gate_wires[gate], graph.gate_names[gate], len(pins_of(graph, gate))
+    pins = max(linked, min(arity, _MOST_LOOSE_PINS))
+    height = _PIN_PITCH * max(3, pins, len(wires))
+    symbol = symbol_of(graph, gate, height)
+    caption = _shortened(symbol.caption if pins == arity else f"{arity} pins {symbol.caption}")
+    top = _LINE * (2 if name in story.injected else 1)
+    middle, bottom = top + height // 2, top + height + (_PIN_PITCH if caption else 0)
+    flags = []
+    for wire in wires:
+        if wire in probed:
+            flags += [Flag(frame, bottom + GRID) for frame in probed[wire]]
+            bottom += _LINE + GRID
+    label = _shortened(name)
+    width = max(BODY_WIDTH + 24, _width_of(label), _width_of(caption))
+    box = Box(width, bottom, _spread(pins, middle), _spread(len(wires), middle))
+    body = range(top, top + height)
+    return GateFigure(story.circuit.gates[name], label, box, symbol, caption, body, flags)
+
+
+def _input(name: str, frames: list[int]) -> Terminal:
+    label, height = _shortened(name), 2 * _PIN_PITCH
+    width = max(_width_of(label) + 18, 64 if frames else 0)
+    box = Box(width, height * (2 if frames else 1), [], [_PIN_PITCH])
+    return Terminal(name, label, box, [Flag(frame, height + GRID) for frame in frames])
+
+
+def _symptom(symptom: Symptom) -> Terminal:
+    label = _shortened(symptom.name)
+    box = Box(max(_width_of(label) + 38, 84), 8 * GRID, [_LINE], [_LINE])
+    return Terminal(symptom.name, label, box, [], symptom)
+
+
+def _spread(count: int, middle: int) -> list[int]:
+    return [middle + _PIN_PITCH * pin - GRID * (count - 1) for pin in range(count)]
+
+
+def _shortened(name: str) -> str:
+    """The end of a hierarchical name says the most."""
+    name = printable(name).strip()
+    return name if len(name) <= _LONGEST_LABEL else f"{name[:4]}…{name[5 - _LONGEST_LABEL :]}"
+
+
+def _width_of(label: str) -> int:
+    return 2 * math.ceil(len(label) * _LETTER / 2)

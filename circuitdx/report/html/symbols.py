@@ -1,0 +1,39 @@
+"""The shapes of gates, as SVG paths whose origin is the body's top left corner."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from circuitdx.circuit.function import AND, XNOR, XOR
+from circuitdx.circuit.graph import Graph
+
+BODY_WIDTH = 44
+
+_PRIMITIVES = frozenset(["AND", "NAND", "OR", "NOR", "XOR", "XNOR", "NOT", "BUF", "BUFF"])
+
+
+class Symbol(NamedTuple):
+    outline: str
+    bubble: bool = False
+    arc: str = ""
+    """The second back of an XOR."""
+    caption: str = ""
+    """The gate's kind, where the shape does not tell it."""
+    text_x: int = BODY_WIDTH // 2
+
+
+def symbol_of(graph: Graph, gate: int, height: int) -> Symbol:
+    wires, kind = graph.gate_wires[gate], graph.gate_kinds[gate]
+    operator, arity = graph.operators[wires[0]], len(graph.pins[wires[0]])
+    w, h, middle = BODY_WIDTH, height, height // 2
+    caption = "" if kind.upper() in _PRIMITIVES else kind
+    if len(wires) > 1 or operator > XNOR or not arity:
+        return Symbol(f"M0 0H{w}V{h}H0Z", caption=kind)
+    bubble = bool(operator & 1)
+    if arity == 1:
+        return Symbol(f"M2 0L{w} {middle}L2 {h}Z", bubble, "", caption, 17)
+    if operator & ~1 == AND:
+        return Symbol(f"M0 0H{w - 18}A18 {middle} 0 0 1 {w - 18} {h}H0Z", bubble, "", caption, 21)
+    outline = f"M0 0H12Q34 0 {w} {middle}Q34 {h} 12 {h}H0Q10 {middle} 0 0Z"
+    arc = f"M-5 0Q5 {middle} -5 {h}" if operator & ~1 == XOR else ""
+    return Symbol(outline, bubble, arc, caption, 23)
