@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import json
+import math
 import os
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, fields
 from pathlib import Path
 from typing import Any
 
@@ -29,15 +30,22 @@ class Facts:
     steps: tuple[Step, ...]
 
 
+def step_record(step: Step) -> dict[str, Any]:
+    kind = next(kind for kind, step_type in _STEPS.items() if isinstance(step, step_type))
+    return {"kind": kind, **asdict(step)}
+
+
 def write(path: str | os.PathLike[str], circuit: Circuit, facts: Facts) -> None:
-    kinds = {step_type: kind for kind, step_type in _STEPS.items()}
+    options = asdict(facts.options)
+    if options["timeout"] == math.inf:
+        options["timeout"] = None  # JSON has no infinity
     document = {
         "format": _FORMAT,
         "version": _VERSION,
         "netlist": {"name": circuit.name, "fingerprint": circuit.fingerprint},
-        "options": asdict(facts.options),
+        "options": options,
         "observations": facts.observations,
-        "steps": [{"kind": kinds[type(step)], **asdict(step)} for step in facts.steps],
+        "steps": list(map(step_record, facts.steps)),
     }
     write_atomically(path, json.dumps(document, indent=1) + "\n")
 
@@ -46,12 +54,16 @@ def read(path: str | os.PathLike[str], circuit: Circuit) -> Facts:
     """The facts, checked for their shape. Their values are checked as the session takes them."""
     place = Place(str(path))
     try:
-        document = json.loads(Path(path).read_bytes())
+        if os.path.exists(path) and not os.path.isfile(path):
+            raise OSError(0, "it is not a regular file")
+        document = json.loads(Path(path).read_bytes(), object_pairs_hook=_without_repeats)
     except OSError as error:
         raise StorageError(f"cannot read the session: {error.strerror}", place) from error
     except json.JSONDecodeError as error:
         place = Place(str(path), error.lineno, error.colno)
         raise StorageError(f"the session is damaged: {error.msg.lower()}", place) from error
+    except KeyError as error:
+        raise StorageError(f"the session is damaged: {error} is given twice", place) from error
     except (ValueError, RecursionError) as error:
         raise StorageError("this is not a circuitdx session file", place) from error
     if not isinstance(document, dict) or document.get("format") != _FORMAT:
@@ -64,6 +76,8 @@ def read(path: str | os.PathLike[str], circuit: Circuit) -> Facts:
                 f"{_VERSION}; upgrade circuitdx",
                 place,
             )
+        if version < 1:
+            raise ValueError(f"there is no format version {version}")
         netlist = _field(document, "netlist", dict)
         if _field(netlist, "fingerprint", str) != circuit.fingerprint:
             raise StorageError(
@@ -72,16 +86,16 @@ def read(path: str | os.PathLike[str], circuit: Circuit) -> Facts:
                 place,
             )
         return Facts(
-            Options(**_field(document, "options", dict)),
+            _made(Options, _field(document, "options", dict), "the options"),
             _field(document, "observations", list),
             tuple(map(_step, _field(document, "steps", list))),
         )
-    except (TypeError, ValueError) as error:
+    except ValueError as error:
         raise StorageError(f"the session is damaged: {error}", place) from error
 
 
 def _field(record: Any, key: str, expected: type) -> Any:
-    if not isinstance(record, dict) or not isinstance(record.get(key), expected):
+    if not isinstance(record, dict) or type(record.get(key)) is not expected:
         raise ValueError(f"{key!r} is missing or of the wrong type")
     return record[key]
 
@@ -90,4 +104,23 @@ def _step(record: Any) -> Step:
     kind = _field(record, "kind", str)
     if kind not in _STEPS:
         raise ValueError(f"a step has the unknown kind {kind!r}")
-    return _STEPS[kind](**{key: value for key, value in record.items() if key != "kind"})
+    values = {key: value for key, value in record.items() if key != "kind"}
+    step: Step = _made(_STEPS[kind], values, f"a step of kind {kind!r}")
+    return step
+
+
+def _made(kind: type[Any], values: dict[str, Any], what: str) -> Any:
+    """A lost key must not turn into a default, so each is needed."""
+    keys = [field.name for field in fields(kind)]
+    if values.keys() != set(keys):
+        raise ValueError(f"{what} must have exactly the keys {', '.join(keys)}")
+    return kind(**values)
+
+
+def _without_repeats(members: list[tuple[str, Any]]) -> dict[str, Any]:
+    record: dict[str, Any] = {}
+    for key, value in members:
+        if key in record:
+            raise KeyError(key)
+        record[key] = value
+    return record

@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass, fields, is_dataclass
 from functools import wraps
 from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument, Context, Option
 
 import circuitdx as dx
 from circuitdx.cli import output
@@ -15,12 +15,21 @@ from circuitdx.formats.observations.loading import parse_pairs
 
 _NETLIST, _OBSERVATIONS, _SEARCH = "Reading the netlist", "Reading observations", "Search"
 
+OBSERVATIONS = Argument(
+    metavar="OBSERVATIONS",
+    help="CSV, JSON or VCD files of test vectors, or wire=value pairs for one vector.",
+)
+
 
 def option(flag: str, value: str, help: str, panel: str | None = None) -> Any:
     """An option that takes a value, which the help calls `value`."""
     return Option(flag, metavar=value, help=help, rich_help_panel=panel)
 
 
+Netlist = Annotated[
+    str,
+    Argument(metavar="NETLIST", help="A netlist file, or a bundled circuit such as c17 or alu."),
+]
 Json = Annotated[bool, Option("--json", help="Print JSON, for a program to read.")]
 Leading = Annotated[
     int, option("--leading", "N", "How many of the likeliest diagnoses to list.", _SEARCH)
@@ -55,12 +64,6 @@ class NetlistOptions:
     def load(self, netlist: str) -> dx.Circuit:
         with output.progress("Reading the netlist"):
             return dx.load(netlist, **asdict(self))
-
-
-Netlist = Annotated[
-    str,
-    Argument(metavar="NETLIST", help="A netlist file, or a bundled circuit such as c17 or alu."),
-]
 
 
 @dataclass(frozen=True)
@@ -117,6 +120,12 @@ class ObservationOptions:
 
 def load_priors(path: str | None, circuit: dx.Circuit) -> dict[str, float] | None:
     return None if path is None else dx.load_priors(path, circuit)
+
+
+def was_given(context: Context, parameter: str) -> bool:
+    """Whether the command line holds an option, even if with its default value."""
+    source = context.get_parameter_source(parameter)
+    return source is not None and source.name != "DEFAULT"
 
 
 def with_groups_expanded(command: Callable[..., None]) -> Callable[..., None]:

@@ -36,10 +36,12 @@ _SECONDS_BETWEEN_LOGGED_LINES = 10
 
 @contextmanager
 def prepared() -> Iterator[None]:
-    """Inside this, any name can be printed, and each of the library's warnings is shown once."""
+    """Inside this, any text can be read and printed, and each warning is shown once."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    if isinstance(sys.stdin, io.TextIOWrapper):
+        sys.stdin.reconfigure(errors="replace")
     shown: set[str] = set()
 
     def show_once(message: Warning | str, *_: object, **__: object) -> None:

@@ -3,13 +3,38 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Mapping
+from dataclasses import fields, is_dataclass
+from typing import TYPE_CHECKING, Any
 
 from circuitdx.circuit.circuit import Circuit
-from circuitdx.diagnosis import Diagnosis
+from circuitdx.diagnosis import Diagnosis, Result
+from circuitdx.report.snapshots import Ending, ProbeTurn, Story, Turn, VectorTurn
+from circuitdx.session_file import step_record
+from circuitdx.steps import Reading
+
+if TYPE_CHECKING:
+    from circuitdx.ambiguity import AmbiguityGroup
+    from circuitdx.session import Session
 
 Document = dict[str, Any]
+
+
+def plain(value: object) -> Any:
+    """Dataclasses as objects and sets as sorted lists, at every depth.
+
+    >>> plain([Diagnosis(frozenset("ba"), 1.0)])
+    [{'gates': ['a', 'b'], 'probability': 1.0}]
+    """
+    if is_dataclass(value):
+        return {field.name: plain(getattr(value, field.name)) for field in fields(value)}
+    if isinstance(value, Mapping):
+        if all(isinstance(key, str) for key in value):
+            return {key: plain(each) for key, each in value.items()}
+        return [plain(key) | {"vector": vector} for key, vector in value.items()]  # refuted faults
+    if isinstance(value, frozenset):
+        return sorted(value)
+    return list(map(plain, value)) if isinstance(value, list | tuple) else value
 
 
 def circuit(circuit: Circuit) -> Document:
@@ -27,3 +52,67 @@ def circuit(circuit: Circuit) -> Document:
 
 def diagnoses(diagnoses: Iterable[Diagnosis]) -> list[Document]:
     return [{"gates": sorted(d.gates), "probability": d.probability} for d in diagnoses]
+
+
+def answer(result: Result | AmbiguityGroup) -> Document:
+    if isinstance(result, Result):
+        return {
+            "complete": result.complete,
+            "engine": result.engine,
+            "diagnoses": diagnoses(result.diagnoses),
+            "statistics": plain(result.statistics),
+        }
+    return {
+        "complete": result.complete,
+        "cardinality": result.cardinality,
+        "count": result.count,
+        "parts": result.parts,
+        "shares": dict(result.shares),
+    }
+
+
+def turn(session: Session, turn: Turn) -> Document:
+    """A line of the probe protocol."""
+    if isinstance(turn, ProbeTurn):
+        event = {
+            "event": "probe",
+            "wire": turn.probe.wire,
+            "vector": turn.probe.vector,
+            "inputs": turn.inputs,
+            "rules_out": {
+                str(bit): [sorted(d.gates) for d in turn.rules_out[bit]] for bit in (0, 1)
+            },
+            "diagnoses": diagnoses(turn.diagnoses),
+        }
+    elif isinstance(turn, VectorTurn):
+        event = {
+            "event": "vector",
+            **plain(turn.proposal),
+            "suspects": plain(turn.suspects),
+            "diagnoses": diagnoses(turn.diagnoses),
+        }
+    else:
+        event = {"event": "done", **_ending(turn)}
+    return event | {"steps": list(map(step_record, session.history))}
+
+
+def story(story: Story) -> Document:
+    faults, session = story.device.faults, story.session
+    return {
+        **_ending(story.ending),
+        "injected": sorted(faults),
+        "faults": dict(sorted(faults.items())),
+        "masked": story.masked,
+        "probes": [plain(step) for step in session.history if isinstance(step, Reading)],
+        "observations": story.vectors,
+        "engine": session.engine,
+    }
+
+
+def _ending(ending: Ending) -> Document:
+    return {
+        "status": ending.status,
+        "diagnoses": diagnoses(ending.diagnoses),
+        "group": None if ending.group is None else answer(ending.group),
+        "suspects": plain(ending.suspects),
+    }

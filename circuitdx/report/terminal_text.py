@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 from rich import box
+from rich.console import RenderableType
+from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
@@ -13,6 +15,7 @@ GOOD = "bold green"
 BAD = "bold red"
 CAUTION = "bold yellow"
 QUIET = "dim"
+HEADING = "bold"
 
 
 def printable(text: str) -> str:
@@ -81,4 +84,18 @@ def table(headers: Sequence[str], rows: Iterable[Sequence[str | Text]]) -> Table
         result.add_column(title, justify="right" if right else "left", overflow="fold")
     for row in rows:
         result.add_row(*map(line, row))
+    return result
+
+
+def indented(view: RenderableType) -> Padding:
+    return Padding.indent(view, 2)
+
+
+def labelled(rows: Iterable[tuple[str | Text, RenderableType]]) -> Table:
+    """Views, each with its label in a column to the left."""
+    result = Table.grid(padding=(0, 2))
+    result.add_column(overflow="fold")
+    result.add_column(overflow="fold")
+    for label, view in rows:
+        result.add_row(line(label), view)
     return result

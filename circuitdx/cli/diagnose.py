@@ -1,0 +1,103 @@
+"""``circuitdx diagnose``"""
+
+import time
+from itertools import islice
+from typing import Annotated
+
+from typer import Context, Option
+
+import circuitdx as dx
+from circuitdx.cli import output
+from circuitdx.cli.html_report import HtmlReport
+from circuitdx.cli.options import (
+    OBSERVATIONS,
+    Engine,
+    Json,
+    Leading,
+    Netlist,
+    NetlistOptions,
+    ObservationOptions,
+    Priors,
+    Timeout,
+    load_priors,
+    option,
+    was_given,
+)
+from circuitdx.explanation import gate_number
+from circuitdx.report import json_views
+
+
+def diagnose(
+    context: Context,
+    netlist: Netlist,
+    observations: Annotated[list[str], OBSERVATIONS],
+    *,
+    leading: Leading = 10,
+    every: Annotated[bool, Option("--all", help="List every minimal diagnosis.")] = False,
+    minimum: Annotated[
+        bool, Option("--minimum", help="Give all diagnoses with the fewest gates, factored.")
+    ] = False,
+    explain: Annotated[
+        bool, Option("--explain", help="Say how the gates of each diagnosis must have failed.")
+    ] = False,
+    why: Annotated[
+        list[str] | None, option("--why", "GATE", "Say why it is suspected or not. Repeatable.")
+    ] = None,
+    json: Json = False,
+    page: HtmlReport,
+    priors: Priors = None,
+    engine: Engine = "auto",
+    timeout: Timeout = None,
+    netlist_options: NetlistOptions,
+    observation_options: ObservationOptions,
+) -> None:
+    """List the sets of faulty gates that explain a device's wrong outputs."""
+    if was_given(context, "leading") + every + minimum > 1:
+        raise dx.OptionError("give only one of --leading, --all and --minimum")
+    if minimum and engine != "auto":
+        raise dx.OptionError("--minimum has a search of its own; leave out --engine")
+    circuit = netlist_options.load(netlist)
+    vectors = observation_options.load(observations, circuit)
+    chances, count = load_priors(priors, circuit), None if every else leading
+    for gate in why or []:
+        gate_number(circuit.graph, gate)  # a typo is refused before the search
+
+    result: dx.Result | dx.AmbiguityGroup
+    start = time.perf_counter()
+    with output.progress("Searching for diagnoses"):
+        if minimum:
+            result = dx.ambiguity_group(circuit, vectors, timeout, priors=chances)
+            listed = list(islice(result, leading if explain else 0))
+        else:
+            result = dx.diagnose(circuit, vectors, count, chances, engine, timeout)
+            listed = [diagnosis.gates for diagnosis in result.diagnoses]
+
+    session, behaviours, reasons = None, [], []
+    if explain or why or page.report:
+        left = None if timeout is None else max(0.0, timeout - (time.perf_counter() - start))
+        session = dx.Session(circuit, vectors, leading, chances, engine=engine, timeout=left)
+        with output.progress("Explaining"):
+            reasons = [session.explain_gate(gate) for gate in why or []]
+            behaviours = [session.explain_diagnosis(gates) for gates in listed if explain and gates]
+
+    if json:
+        asked = ({"explanations": behaviours} if explain else {}) | (
+            {"why": reasons} if why else {}
+        )
+        output.print_json(json_views.answer(result) | json_views.plain(asked))
+    else:
+        from circuitdx.report import terminal, terminal_explanations, terminal_wires
+
+        output.show(terminal_wires.symptoms(circuit, vectors), "")
+        if isinstance(result, dx.Result):
+            output.show(terminal.result(circuit, result, count))
+        else:
+            output.show(terminal.ambiguity(result))
+        for behaviour in behaviours:
+            output.show("", terminal_explanations.diagnosis(circuit, behaviour))
+        for reason in reasons:
+            output.show("", terminal_explanations.gate(circuit, reason, ()))
+    if session is not None:
+        page.write(session, result=result)
+    explained = all(each.complete for each in behaviours) and all(r.complete for r in reasons)
+    output.exit_if_incomplete(result.complete and explained)

@@ -1,0 +1,132 @@
+"""The state of the probe dialogue: what is being asked, and what an answer changes."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+
+import circuitdx as dx
+from circuitdx.circuit.circuit import wire_number
+from circuitdx.cli.answers import Answer
+from circuitdx.formats.observations.loading import parse_pairs
+from circuitdx.report.snapshots import Ending, ProbeTurn, Turn, VectorTurn
+
+
+class Dialogue:
+    """An answer that does not fit raises a CircuitdxError, and changes nothing."""
+
+    def __init__(self, session: dx.Session, max_vectors: int) -> None:
+        self.session = session
+        self._max_vectors = max_vectors
+        self._vectors_declined = False
+        self._turn: Turn | None = None
+
+    @property
+    def turn(self) -> Turn:
+        """The question that stands, or how the session ended."""
+        if self._turn is None:
+            self._turn = self._next_turn()
+        return self._turn
+
+    def take(self, answer: Answer) -> None:
+        session, turn, history = self.session, self.turn, self.session.history
+        match answer.command, turn:
+            case "undo", _:
+                session.undo()
+                self._vectors_declined = False
+            case "vector", _:
+                self._turn = self._proposed_vector()
+                return
+            case "add", _:
+                session.add_observation(self._pairs(answer.argument))
+            case "skip", _ if answer.argument:
+                session.mark_unreachable(answer.argument)
+            case "skip", ProbeTurn(probe=probe):
+                session.mark_unreachable(probe)
+            case "skip", VectorTurn():
+                self._vectors_declined, self._turn = session.status == "ambiguous", None
+                return
+            case "value", ProbeTurn(probe=probe):
+                session.observe(probe, int(answer.argument))
+            case "pass" | "fail" | "pairs" | "response", VectorTurn() as asked if (
+                answer.vector is None
+            ):
+                session.add_observation(self._response(answer, asked.proposal.inputs))
+            case "pairs" | "reading", _:
+                self._observe(answer)
+            case "response", _:
+                session.add_observation(answer.values or {})
+            case _, ProbeTurn():
+                raise dx.OptionError("that answers a test vector; for a probe give 0, 1 or skip")
+            case _, VectorTurn():
+                raise dx.OptionError("for a test vector give pass, fail WIRE..., WIRE=0... or skip")
+            case _:
+                raise dx.OptionError("nothing is being asked; type help for the choices")
+        if session.history == history:
+            raise dx.OptionError("that is known already")
+        self._turn = None
+
+    def _next_turn(self) -> Turn:
+        session = self.session
+        if probe := session.next_probe():
+            question = ProbeTurn.of(session, probe, session.diagnoses)
+            if session.status == "open":  # or else time ran out while the suspects were listed
+                return question
+        added = sum(isinstance(step, dx.AddedVector) for step in session.history)
+        wanted = added < self._max_vectors and not self._vectors_declined
+        if wanted and session.status == "ambiguous" and (turn := VectorTurn.of(session)):
+            return turn
+        return Ending.of(session)
+
+    def _proposed_vector(self) -> VectorTurn:
+        if turn := VectorTurn.of(self.session):
+            return turn
+        if self.session.status == "timeout":
+            raise dx.OptionError("the time limit was reached before a test vector was found")
+        raise dx.OptionError("no test vector can tell the suspects apart")
+
+    def _pairs(self, text: str) -> dict[str, int]:
+        return parse_pairs([re.sub(r"\s*=\s*", "=", text.strip())], self.session.circuit)
+
+    def _observe(self, answer: Answer) -> None:
+        values = answer.values or self._pairs(answer.argument)
+        if len(values) != 1:
+            raise dx.OptionError("give one wire and its value, 0 or 1; add takes a whole vector")
+        ((wire, value),) = values.items()
+        vector, count = answer.vector, len(self.session.observations)
+        if vector is None and isinstance(self._turn, ProbeTurn):
+            vector = self._turn.probe.vector
+        if vector is None and count > 1:
+            raise dx.OptionError(f"say which of the {count} vectors, as in {wire}={value}@0")
+        self.session.observe(dx.Probe(wire, vector or 0), value)
+
+    def _response(self, answer: Answer, inputs: Mapping[str, int]) -> dict[str, int]:
+        """The observation that a proposed vector and the answer to it make."""
+        if answer.command in ("pass", "fail"):
+            return {**inputs, **self._outputs(inputs, answer.argument)}
+        values = self._pairs(answer.argument) if answer.values is None else answer.values
+        for wire in inputs:
+            if values.get(wire, inputs[wire]) != inputs[wire]:
+                raise dx.ObservationError(
+                    f"the vector has {wire}={inputs[wire]}; add takes a vector of your own"
+                )
+        if not values.keys() - inputs.keys():
+            raise dx.ObservationError("give the value of at least one output")
+        return {**inputs, **values}
+
+    def _outputs(self, inputs: Mapping[str, int], wrong: str) -> dict[str, int]:
+        """The outputs that can be read, given the names of those that are wrong."""
+        circuit, history = self.session.circuit, self.session.history
+        index, healthy = circuit.graph.index, circuit.evaluate(inputs)
+        names = [wrong] if wrong in index else wrong.replace(",", " ").split()
+        flipped = {wire_number(circuit.graph, name) for name in names}
+        hidden = {index[step.wire] for step in history if isinstance(step, dx.Unreachable)}
+        outputs = {index[name] for name in circuit.outputs}
+        for name in names:
+            if index[name] not in outputs:
+                raise dx.ObservationError(f"wire {name!r} is not an output")
+        return {
+            name: healthy[name] ^ (index[name] in flipped)
+            for name in circuit.outputs
+            if index[name] not in hidden - flipped
+        }

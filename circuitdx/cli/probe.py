@@ -1,0 +1,123 @@
+"""``circuitdx probe``"""
+
+import os
+from typing import Annotated
+
+from typer import Context
+
+import circuitdx as dx
+from circuitdx.cli import output
+from circuitdx.cli.answers import Answer, parse_answer
+from circuitdx.cli.dialogue import Dialogue
+from circuitdx.cli.html_report import HtmlReport
+from circuitdx.cli.kept_session import SessionKeeper, resume
+from circuitdx.cli.options import (
+    OBSERVATIONS,
+    Json,
+    Netlist,
+    NetlistOptions,
+    ObservationOptions,
+    option,
+    was_given,
+)
+from circuitdx.cli.partners import Partner, Program
+from circuitdx.cli.session_options import MaxVectors, SessionOptions
+from circuitdx.report.snapshots import Ending
+
+
+def probe(
+    context: Context,
+    netlist: Netlist,
+    observations: Annotated[list[str] | None, OBSERVATIONS] = None,
+    *,
+    path: Annotated[
+        str | None, option("--session", "FILE", "Keep every step in this file, or resume from it.")
+    ] = None,
+    json: Json = False,
+    page: HtmlReport,
+    session_options: SessionOptions,
+    max_vectors: MaxVectors = 50,
+    netlist_options: NetlistOptions,
+    observation_options: ObservationOptions,
+) -> None:
+    """Be guided to the fault of a real device, one measurement at a time."""
+    circuit = netlist_options.load(netlist)
+    vectors = observation_options.load(observations, circuit) if observations else None
+    keywords = session_options.keywords(circuit)
+    resumed = path is not None and os.path.lexists(path)
+    if path is not None and resumed:
+        given = [name for name in keywords if name != "costs" and was_given(context, name)]
+        if keywords["reachable"] is not None:
+            given += ["reachable", "costs"]
+        session = resume(path, circuit, vectors, keywords, given)
+    elif vectors is None:
+        raise dx.OptionError("give the observations, or a --session file that exists")
+    else:
+        session = dx.Session(circuit, vectors, **keywords)
+    keeper = SessionKeeper(session, path if resumed else None)
+    if path is not None and not resumed:
+        keeper.begin(path)
+
+    partner: Partner
+    if json:
+        partner = Program(session)
+    else:
+        from circuitdx.cli.person import Person
+
+        partner = Person(session, resumed)
+    with session:
+        try:
+            complete = _converse(Dialogue(session, max_vectors), partner, keeper)
+        except KeyboardInterrupt:
+            keeper.update()
+            partner.interrupted(keeper.path)
+            raise
+        page.write(session)
+    output.exit_if_incomplete(complete)
+
+
+def _converse(dialogue: Dialogue, partner: Partner, keeper: SessionKeeper) -> bool:
+    """Ask and listen until the end. False where the time or the answers ran out before it."""
+    while True:
+        with output.progress("Working out the next step"):
+            turn = dialogue.turn
+        line = partner.ask(turn)
+        if line is None:
+            break
+        try:
+            answer = parse_answer(line)
+            if answer.command == "quit":
+                break
+            _act(answer, dialogue, partner, keeper)
+        except dx.CircuitdxError as error:
+            partner.refuse(str(error))
+        finally:
+            keeper.update()
+    with output.progress("Summing up"):
+        ending = turn if isinstance(turn, Ending) else Ending.of(dialogue.session)
+    partner.part(ending, keeper.path)
+    return ending.complete and (ending.status != "open" or line is not None)
+
+
+def _act(answer: Answer, dialogue: Dialogue, partner: Partner, keeper: SessionKeeper) -> None:
+    session = dialogue.session
+    match answer.command:
+        case "help" | "list" | "history" | "inputs":
+            partner.recall(answer.command, dialogue.turn)
+        case "save":
+            keeper.begin(os.path.expanduser(answer.argument))
+            output.note(f"The session is now kept in {keeper.path}")
+        case "why":
+            with output.progress("Explaining"):
+                reason = session.explain_gate(answer.argument)
+            partner.explain_gate(reason)
+        case "explain":
+            ranks = {str(rank): each for rank, each in enumerate(dialogue.turn.diagnoses, 1)}
+            if (diagnosis := ranks.get(answer.argument or "1")) is None:
+                raise dx.OptionError(f"explain takes the number of one of {len(ranks)} diagnoses")
+            with output.progress("Explaining"):
+                behaviour = session.explain_diagnosis(diagnosis.gates)
+            partner.explain_diagnosis(behaviour)
+        case _:
+            with output.progress("Taking the answer"):
+                dialogue.take(answer)

@@ -1,0 +1,96 @@
+"""``circuitdx simulate``"""
+
+import time
+from collections.abc import Mapping
+from typing import Annotated
+
+import circuitdx as dx
+from circuitdx.cli import output
+from circuitdx.cli.html_report import HtmlReport
+from circuitdx.cli.options import Json, Netlist, NetlistOptions, option
+from circuitdx.cli.session_options import MaxVectors, SessionOptions
+from circuitdx.report import json_views
+from circuitdx.report.snapshots import Ending, ProbeTurn, Story
+from circuitdx.testbench import run_session
+
+
+def simulate(
+    netlist: Netlist,
+    *,
+    fault: Annotated[
+        list[str] | None,
+        option("--fault", "GATE[=MODE]", "Break it by flip (the default), sa0 or sa1. Repeatable."),
+    ] = None,
+    random_faults: Annotated[
+        int | None, option("--random-faults", "K", "Invert K gates, chosen at random.")
+    ] = None,
+    seed: Annotated[int, option("--seed", "S", "Chooses the faults and the failing vector.")] = 0,
+    json: Json = False,
+    page: HtmlReport,
+    session_options: SessionOptions,
+    max_vectors: MaxVectors = 50,
+    netlist_options: NetlistOptions,
+) -> None:
+    """Inject faults into a simulated device, and watch them being found."""
+    if bool(fault) == (random_faults is not None):
+        raise dx.OptionError("say what to break, with either --fault GATE or --random-faults K")
+    circuit = netlist_options.load(netlist)
+    if random_faults is None:
+        device = dx.Device(circuit, _faults(fault or [], circuit))
+    else:
+        device = dx.Device.with_random_faults(circuit, random_faults, seed)
+    keywords = session_options.keywords(circuit)
+
+    start, out_of_time = time.perf_counter(), False
+    try:
+        with output.progress("Looking for a failing vector"):
+            inputs = device.failing_inputs(seed, session_options.timeout)
+    except TimeoutError:
+        inputs, out_of_time = None, True
+    if session_options.timeout is not None and inputs is not None:
+        keywords["timeout"] = max(0.0, session_options.timeout - (time.perf_counter() - start))
+
+    with dx.Session(
+        circuit, [] if inputs is None else [device.apply(inputs)], **keywords
+    ) as session:
+        turns = _play(session, device, max_vectors)
+        with output.progress("Summing up"):
+            ending = Ending("timeout", []) if out_of_time else Ending.of(session)
+        story = Story(device, session, turns, ending)
+        if json:
+            output.print_json(json_views.story(story))
+        else:
+            from circuitdx.report import terminal_story
+
+            output.show(terminal_story.story(story))
+        page.write(session, injected=device.faults)
+    output.exit_if_incomplete(ending.complete)
+
+
+def _faults(arguments: list[str], circuit: dx.Circuit) -> dict[str, str]:
+    faults: dict[str, str] = {}
+    for argument in arguments:
+        gate, _, mode = argument.rpartition("=")
+        if not gate or argument in circuit.gates:
+            gate, mode = argument, "flip"
+        if faults.setdefault(gate, mode) != mode:
+            raise dx.OptionError(f"gate {gate!r} is given both {faults[gate]} and {mode}; keep one")
+    return faults
+
+
+def _play(session: dx.Session, device: dx.Device, max_vectors: int) -> list[ProbeTurn]:
+    """Run the session against the device, and keep what was at stake in each probe."""
+    turns = []
+    with output.progress("Choosing the first probe") as progress:
+
+        def read(wire: str, vector: int) -> int:
+            turns.append(ProbeTurn.of(session, dx.Probe(wire, vector)))
+            progress.label = f"Choosing probe {len(turns) + 1}"
+            return device.read(wire, vector)
+
+        def apply(inputs: Mapping[str, int]) -> dict[str, int]:
+            progress.label = f"Trying test vector {len(session.observations)}"
+            return device.apply(inputs)
+
+        run_session(session, read, apply=apply, max_vectors=max_vectors)
+    return turns

@@ -1,0 +1,169 @@
+"""The questions, the steps and the ending of a session, for the terminal."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from rich.console import RenderableType, group
+from rich.text import Text
+
+from circuitdx.circuit.circuit import Circuit
+from circuitdx.diagnosis import Diagnosis
+from circuitdx.report import terminal
+from circuitdx.report.snapshots import Ending, ProbeTurn, Turn, VectorTurn
+from circuitdx.report.terminal_text import (
+    CAUTION,
+    GOOD,
+    HEADING,
+    QUIET,
+    counted,
+    indented,
+    labelled,
+    line,
+    listing,
+    name,
+    percent,
+    table,
+)
+from circuitdx.report.terminal_wires import settings
+from circuitdx.session import Session
+from circuitdx.steps import Reading, Step, Unreachable
+from circuitdx.suspects import Suspects
+
+_SUSPECTS_SHOWN = 4
+_SHORTLIST_SHOWN = 20
+_INPUTS_SHOWN = 16
+_OUTCOMES_SHOWN = 5
+
+_ASSUMPTIONS = {
+    "permanent": "if each fault is a permanent stuck-at or inversion",
+    "intermittent": "if the faulty gates misbehave in this vector, as no permanent fault fits",
+}
+
+
+def turn(session: Session, turn: Turn) -> RenderableType:
+    if isinstance(turn, ProbeTurn):
+        return _probe(session, turn)
+    return _vector(session, turn) if isinstance(turn, VectorTurn) else ending(session, turn)
+
+
+def step(step: Step) -> Text:
+    if isinstance(step, Reading):
+        return line(name(step.wire), f"={step.value} in vector {step.vector}")
+    if isinstance(step, Unreachable):
+        return line(name(step.wire), " cannot be reached")
+    return line("a new test vector")
+
+
+def steps(history: Sequence[Step], last: int | None = None) -> list[RenderableType]:
+    rows = [line(f"step {number}: ", step(each)) for number, each in enumerate(history, 1)]
+    return list(map(indented, rows if last is None else rows[-last:]))
+
+
+def inputs(circuit: Circuit, values: Mapping[str, int]) -> RenderableType:
+    return indented(line(" ").join(settings(circuit, values)) or line("no input is known"))
+
+
+def suspects(diagnoses: Sequence[Diagnosis], most: int) -> Text:
+    """Diagnoses in a row, each as its gates."""
+    return listing([terminal.together(each.gates) for each in diagnoses], most)
+
+
+@group()
+def _probe(session: Session, turn: ProbeTurn) -> Iterator[RenderableType]:
+    probe, circuit = turn.probe, session.circuit
+    leading = [
+        line(f"{percent(each.probability):>6}  ", terminal.gates(circuit, each.gates))
+        for each in turn.diagnoses[:_SUSPECTS_SHOWN]
+    ]
+    if hidden := len(turn.diagnoses) - len(leading):
+        leading.append(line(f"{'':8}and {hidden:,} more (type list)", style=QUIET))
+    values = settings(circuit, turn.inputs)
+    applied = line(" ").join(values[:_INPUTS_SHOWN])
+    if len(values) > _INPUTS_SHOWN:
+        applied = line(applied, " ... (type inputs for all)")
+    rows = [("Inputs", applied), ("Suspects", Text("\n").join(leading))]
+    for bit, refuted in enumerate(turn.rules_out):
+        gone = suspects(refuted, _SUSPECTS_SHOWN) if refuted else line("nothing yet")
+        rows.append((f"{bit} rules out", gone))
+    title = f"Step {len(session.history) + 1}: apply vector {probe.vector} and measure "
+    yield line(title, name(probe.wire), style=HEADING)
+    yield indented(labelled(row for row in rows if row[1]))
+
+
+@group()
+def _vector(session: Session, turn: VectorTurn) -> Iterator[RenderableType]:
+    proposal = turn.proposal
+    if session.status == "ambiguous":
+        yield line("No wire within reach tells the suspects apart, but another vector may.")
+    yield _shortlist(turn.suspects)
+    yield ""
+    yield line(
+        f"Step {len(session.history) + 1}: apply these inputs, as vector "
+        f"{len(session.observations)}, and read the outputs",
+        style=HEADING,
+    )
+    yield inputs(session.circuit, proposal.inputs)
+    circuit, permanent = session.circuit, proposal.assumption == "permanent"
+    healthy = circuit.evaluate(proposal.inputs)
+    yield line("A healthy device gives")
+    yield inputs(circuit, {wire: healthy[wire] for wire in circuit.outputs})
+    yield line(f"What to expect {_ASSUMPTIONS[proposal.assumption]}:")
+    rows = []
+    for outcome in proposal.outcomes[:_OUTCOMES_SHOWN]:
+        wrong = listing(outcome.wrong_outputs, _SUSPECTS_SHOWN) or line("none")
+        left = map(terminal.together, outcome.permanent if permanent else outcome.possible)
+        rows.append((percent(outcome.probability), wrong, listing([*left], _SUSPECTS_SHOWN)))
+    yield table([">Chance", "Wrong outputs", "Suspects left"], rows)
+    if hidden := len(proposal.outcomes) - len(rows):
+        yield indented(line("and ", counted(hidden, "less likely response")))
+
+
+@group()
+def _shortlist(found: Suspects) -> Iterator[RenderableType]:
+    yield line(f"Suspects with nothing assumed ({len(found.possible):,}):")
+    yield indented(suspects(found.possible, _SHORTLIST_SHOWN))
+    if found.permanent:
+        yield line(f"Of those, {_ASSUMPTIONS['permanent']} ({len(found.permanent):,}):")
+        yield indented(suspects(found.permanent, _SHORTLIST_SHOWN))
+    else:
+        yield line("No permanent stuck-at or inversion of those gates fits every vector.")
+    if not found.complete:
+        yield line("A limit cut these lists short.", style=CAUTION)
+
+
+@group()
+def ending(session: Session, ending: Ending) -> Iterator[RenderableType]:
+    circuit, found = session.circuit, ending.diagnoses
+    probes = sum(isinstance(each, Reading) for each in session.history)
+    vectors = len(session.observations) - len(session.initial_observations)
+    work = [counted(n, noun) for n, noun in ((probes, "probe"), (vectors, "more vector")) if n]
+    after = f" after {' and '.join(work)}" if work else ""
+    if ending.status == "healthy":
+        yield terminal.HEALTHY
+        return
+    if ending.status == "isolated":
+        faulty = terminal.gates(circuit, found[0].gates)
+        verb = " is faulty." if len(found[0].gates) == 1 else " are faulty."
+        yield line(line("Isolated", style=GOOD), f"{after}: ", faulty, verb)
+        yield line("This is proven: no other diagnosis fits the evidence.")
+        return
+    if ending.status == "confident":
+        best = terminal.gates(circuit, found[0].gates)
+        yield line(line("Confident", style=GOOD), f"{after}, though not certain: ", best, ".")
+    elif ending.status == "ambiguous":
+        reason = ": no wire within reach tells the suspects apart."
+        yield line(line("Ambiguous", style=CAUTION), after, reason)
+    elif ending.status == "timeout":
+        yield line(line("Out of time", style=CAUTION), f"{after}; raise --timeout to go further.")
+    else:
+        yield line(line("Stopped", style=CAUTION), f"{after}, with several diagnoses left.")
+    shortlisted = 0 if ending.suspects is None else len(ending.suspects.possible)
+    if ending.group is not None and not ending.group.count == shortlisted <= _SHORTLIST_SHOWN:
+        yield terminal.ambiguity(ending.group, shares=False)
+    if ending.suspects is not None:
+        yield ""
+        yield _shortlist(ending.suspects)
+    elif found:
+        yield ""
+        yield terminal.ranking(circuit, found)
