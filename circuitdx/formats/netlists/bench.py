@@ -20,11 +20,11 @@ from circuitdx.formats.source import Source
 
 
 def read(source: Source, name: str) -> Draft:
-    statements = read_lines(source.text)
-    if statements is None:
+    statements, rest = read_lines(source.text)
+    if rest is not None:
         from circuitdx.formats.netlists.bench_syntax import parse
 
-        statements = parse(source)
+        statements += parse(source, rest)
     draft, multiplexers = Draft(name, source), []
     for statement in statements:
         wire, kind, table, pins, at = statement

@@ -1,7 +1,8 @@
 """A fast path for .bench files that have one statement to a line, as nearly all do.
 
-It gives just the statements that the grammar gives, or else nothing, and then the grammar reads
-the file or says what is wrong. Setting Lark up takes ten times as long as reading a small circuit.
+It gives just the statements that the grammar gives, and stops where it is unsure. From there the
+grammar reads the file, or says what is wrong. Setting Lark up takes longer than reading a small
+circuit, and so is left until then.
 """
 
 from __future__ import annotations
@@ -18,19 +19,23 @@ _LINE = re.compile(
     (?P<statement>
         (?:(?P<port>INPUT|OUTPUT)(?={_GAP}\()|(?P<wire>{_NAME}){_GAP}={_GAP}(?P<kind>[A-Za-z]\w*+))
         {_GAP}(?:(?P<table>0x[0-9A-Fa-f]++){_GAP}(?=\())?
-        (?:\({_GAP}(?P<pins>{_NAME}(?:{_GAP},{_GAP}{_NAME})*+){_GAP}\){_GAP})?
+        (?:\(\s*+(?P<pins>{_NAME}(?:\s*+,\s*+{_NAME})*+)\s*+\){_GAP})?
         (?=[\n\#]|\Z)
     )?""",
     re.VERBOSE,
 )
 
 
-def read_lines(text: str) -> list[Statement] | None:
+def read_lines(text: str) -> tuple[list[Statement], int | None]:
+    """The statements up to an offset where the grammar must go on, or up to the end, and None."""
     statements: list[Statement] = []
     for line in _LINE.finditer(text):
         statement, port, wire, kind, table, pins = line.groups()
         if statement is None:
-            return statements if line.end() == len(text) else None
+            break
         wires = pins.replace(",", " ").split() if pins else []
         statements.append((wire, kind or port, table, wires, line.start(1)))
-    return statements
+    if line.end() == len(text):
+        return statements, None
+    # What follows may belong to the last statement.
+    return statements[:-1], statements[-1][-1] if statements else 0

@@ -26,6 +26,7 @@ from circuitdx.formats.netlists.hierarchy import (
     choose_top,
     elaborate,
     flatten,
+    outermost,
 )
 from circuitdx.formats.netlists.library import Library
 from circuitdx.formats.source import Source
@@ -79,9 +80,9 @@ def read(source: Source, top: str | None, library: Library) -> Draft:
         return _Model(Module(name, source), library, built).read(models[name])
 
     # The first model is the design, unless it is a part of another.
-    used = {inner for name in models for inner, _ in submodels(name)}
-    first, roots = next(iter(models)), [name for name in models if name not in used]
-    chosen = choose_top(top, models, roots if roots and first in used else [first], source)
+    roots = outermost({name: [inner for inner, _ in submodels(name)] for name in models})
+    first = next(iter(models))
+    chosen = choose_top(top, models, [first] if first in roots else roots, source)
     draft = flatten(elaborate(chosen, source, submodels, build))
     if commands[-1].keyword != ".end":
         message = (
@@ -160,7 +161,8 @@ class _Model:
         kind = kind_of(logic, len(pins), "COVER")
         if (wire, kind) in _YOSYS_CONSTANTS:
             self._module.add(Alias(wire, TIED[_YOSYS_CONSTANTS[wire, kind]], command.at))
-        else:
+        # Yosys writes a buffer from a wire to itself where two of its own names for it look alike.
+        elif (kind, pins) != ("BUF", [wire]):
             self._module.add(Gate(name or wire, kind, [(wire, logic, pins)], command.at))
 
     def _logic(self, arity: int, rows: list[Token]) -> Logic:

@@ -34,9 +34,10 @@ class Grammar:
         text = (resource_folder("grammars") / f"{self._name}.lark").read_text(encoding="utf-8")
         return Lark(text, parser="lalr", transformer=self._transformer)
 
-    def parse(self, source: Source) -> Any:
+    def parse(self, source: Source, start: int = 0) -> Any:
+        """Parse from an offset on. What lies before is blanked, so that offsets stay true."""
         try:
-            return self._parser.parse(source.text)
+            return self._parser.parse(" " * start + source.text[start:])
         except UnexpectedCharacters as error:
             at, expected = error.pos_in_stream or 0, error.allowed
         except UnexpectedToken as error:

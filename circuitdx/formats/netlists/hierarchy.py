@@ -7,6 +7,7 @@ is too large is thus refused before any of it is copied.
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
 
 from circuitdx.errors import NetlistError, OptionError, Place, did_you_mean
@@ -101,6 +102,16 @@ class Module:
 def _too_deep(source: Source, at: int) -> NetlistError:
     message = f"modules are nested more than {limits.MAX_HIERARCHY_DEPTH} deep, the limit"
     return NetlistError(f"{message}; flatten the design first", source.place(at))
+
+
+def outermost(uses: Mapping[str, Collection[str]]) -> list[str]:
+    """The modules that no other uses. A recursive one comes alone, so that it is refused."""
+    try:
+        TopologicalSorter(uses).prepare()
+    except CycleError as error:
+        return [error.args[1][0]]
+    used = {inner for inners in uses.values() for inner in inners}
+    return [name for name in uses if name not in used]
 
 
 def choose_top(

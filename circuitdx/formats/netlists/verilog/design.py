@@ -7,7 +7,14 @@ from collections.abc import Iterator, Mapping
 
 from circuitdx.errors import NetlistError, Place
 from circuitdx.formats.draft import Draft
-from circuitdx.formats.netlists.hierarchy import FlipFlop, Module, choose_top, elaborate, flatten
+from circuitdx.formats.netlists.hierarchy import (
+    FlipFlop,
+    Module,
+    choose_top,
+    elaborate,
+    flatten,
+    outermost,
+)
 from circuitdx.formats.netlists.library import Library
 from circuitdx.formats.netlists.verilog.advice import not_structural, synthesis_advice
 from circuitdx.formats.netlists.verilog.flip_flops import flip_flop_pins
@@ -15,6 +22,8 @@ from circuitdx.formats.netlists.verilog.nets import Nets
 from circuitdx.formats.netlists.verilog.statements import Statements, is_primitive
 from circuitdx.formats.netlists.verilog.syntax import Definition, Instantiation, parse
 from circuitdx.formats.source import Source
+
+_WORD = re.compile(r"[\w$]+")
 
 
 def read(source: Source, top: str | None, library: Library) -> Draft:
@@ -38,7 +47,7 @@ class _Design:
         self._definitions: dict[str, Definition] = {}
         for definition in definitions:
             name = definition.name
-            if self._stands_for_a_cell(definition):
+            if name != top and self._stands_for_a_cell(definition):
                 continue
             if self._definitions.setdefault(name, definition) is not definition:
                 message = f"two modules are named {name!r}; rename one"
@@ -59,13 +68,12 @@ class _Design:
         )
 
     def _roots(self) -> list[str]:
-        names = list(self._definitions)
-        used = {inner for name in names for inner, _ in self.submodules(name) if inner != name}
-        for name, definition in self._definitions.items():
-            # Behavioural text is not parsed, so any module that it mentions may be inside it.
-            used.update(set(re.findall(r"[\w$]+", definition.behaviour or "")) - {name})
-        roots = [name for name in names if name not in used] or names[:1]
-        return [name for name in roots if not flip_flop_pins(self._definitions[name])] or roots
+        modules = self._definitions
+        roots = outermost({name: [inner for inner, _ in self.submodules(name)] for name in modules})
+        roots = [name for name in roots if not flip_flop_pins(modules[name])] or roots
+        # Behavioural text is not parsed, so any module that it mentions may be inside it.
+        mentioned = {w for name in roots for w in _WORD.findall(modules[name].behaviour or "")}
+        return [name for name in roots if modules[name].behaviour or name not in mentioned]
 
     def submodules(self, name: str) -> Iterator[tuple[str, int]]:
         for statement in self._definitions[name].statements:

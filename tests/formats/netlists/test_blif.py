@@ -1,0 +1,104 @@
+import pytest
+
+import circuitdx as dx
+from tests.formats.netlists.helpers import CELLS, assert_computes, kinds, read, refusal
+from tests.formats.netlists.samples import SAMPLES
+
+HEAD = ".model m\n.inputs a b\n.outputs y\n"
+INVERTER = ".model inv\n.inputs i\n.outputs o\n.names i o\n0 1\n.end\n"
+
+
+@pytest.mark.parametrize(
+    ("cover", "kind", "function"),
+    [
+        ("a b y\n11 1", "AND", lambda a, b: a & b),
+        ("a b y\n11 0", "NAND", lambda a, b: not a & b),
+        ("a b y\n00 1", "NOR", lambda a, b: not a | b),
+        ("a b y\n00 0", "OR", lambda a, b: a | b),
+        ("a b y\n1- 1\n# a comment\n\n-1 1", "OR", lambda a, b: a | b),
+        ("a b y\n10 1", "COVER", lambda a, b: a and not b),
+        ("a b y\n10 0\n01 0", "COVER", lambda a, b: a == b),
+        ("a \\\n b y\n1\\\n0 1", "COVER", lambda a, b: a and not b),
+        ("a b y\n-- 1", "COVER", lambda a, b: 1),
+        ("a b y", "COVER", lambda a, b: 0),
+        ("a a y\n10 1", "COVER", lambda a, b: 0),
+        ("a y\n1 1", "BUF", lambda a, b: a),
+        ("a y\n1 0", "NOT", lambda a, b: not a),
+        ("y\n1", "VDD", lambda a, b: 1),
+        ("y\n 0", "GND", lambda a, b: 0),
+        ("y", "GND", lambda a, b: 0),
+    ],
+)
+def test_covers(cover, kind, function):
+    circuit = read("t.blif", f"{HEAD}.names {cover}\n.end\n")
+    assert kinds(circuit) == {"y": kind}
+    assert_computes(circuit, y=function)
+
+
+def test_latches_subcircuits_cells_and_the_dont_care_network():
+    circuit = read("t.blif", SAMPLES["blif"], library=CELLS)
+    assert (circuit.inputs, circuit.outputs) == (("a", "b", "c", "q"), ("y", "z", "n"))
+    assert kinds(circuit) == {"n": "COVER", "h.s": "COVER", "z": "NAND2_X1"}
+    assert_computes(circuit, y=lambda a, b, c, q: q ^ b, z=lambda a, b, c, q: not a & (q ^ b))
+
+
+def test_the_constants_and_spare_names_of_yosys_are_no_gates():
+    body = ".names $false\n.names $true\n1\n.names $undef\n.names lost spare\n1 1\n"
+    circuit = read("t.blif", f"{HEAD}{body}.names a $true n\n11 1\n.conn n y\n.end")
+    assert list(circuit.gates) == ["n"]
+    assert_computes(circuit, y=lambda a, b: a)
+
+
+def test_the_design_is_the_first_model_unless_that_is_part_of_another():
+    design = HEAD + ".subckt inv i=a o=n\n.subckt inv i=n o=y\n.end\n"
+    for text in (design + INVERTER, INVERTER + design):
+        assert list(read("t.blif", text).gates) == ["inv_1.o", "inv_2.o"]
+    assert read("t.blif", design + INVERTER, top="inv").name == "inv"
+
+
+def test_a_buffer_from_a_wire_to_itself_says_nothing():
+    assert list(read("t.blif", f"{HEAD}.names a a\n1 1\n.names a y\n0 1\n.end").gates) == ["y"]
+
+
+def test_a_missing_end_is_warned_of():
+    message = "t.blif: .end is missing; if the file is cut short, its last gate is wrong"
+    with pytest.warns(dx.CircuitdxWarning, match=message):
+        read("t.blif", HEAD + ".names a b y\n11 1\n")
+
+
+ROW = "expected a row of 2 characters of 0, 1 and -, a space, then 0 or 1"
+
+
+@pytest.mark.parametrize(
+    ("body", "message"),
+    [
+        (".names a b y\n11 1\n1 1", f"6:1: {ROW}"),
+        (".names a b y\n1x 1", f"5:1: {ROW}"),
+        (".names a b y\n11 -", f"5:1: {ROW}"),
+        (
+            ".names a b y\n11 1\n00 0",
+            "6:1: a cover lists where its output is 1 or where it is 0, not both",
+        ),
+        (".names", "4:1: .names needs the wire that it drives"),
+        (".names lost y\n1 1", "4:8: wire 'lost' is used but nothing drives it"),
+        (".name a y", "4:1: .name is not read; did you mean '.names'?"),
+        (".latch a", "4:1: expected .latch input output [type clock] [value]"),
+        (".latch a y up b", "4:1: expected .latch input output [type clock] [value]"),
+        (
+            ".inputs c\nd",
+            "5:1: expected a command here, as .inputs has no rows; is a backslash missing?",
+        ),
+        (".subckt inv i=a out=y", "4:17: model 'inv' has no port 'out'; did you mean 'o'?"),
+        (".subckt inv a y", "4:13: expected pin=wire, but found 'a'"),
+        (".subckt inv i=a i=b", "4:17: pin 'i' is connected twice"),
+        (".subckt m a=a", "4:1: module 'm' contains itself (m -> m)"),
+        (
+            ".gate nand2 a=a b=b O=y",
+            "4:7: unknown cell 'nand2'; give the Liberty file that defines it with --library",
+        ),
+        (".end\n.names y", "5:1: expected .model after .end, not .names"),
+        (".end\n.model m", "5:1: two models are named 'm'; rename one"),
+    ],
+)
+def test_refusals(body, message):
+    assert refusal("t.blif", f"{HEAD}{body}\n.end\n{INVERTER}") == f"t.blif:{message}"
