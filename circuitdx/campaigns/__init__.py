@@ -1,0 +1,1 @@
+"""Many independent jobs, on local processes or a cluster, with an output file that resumes."""

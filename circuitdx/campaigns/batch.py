@@ -1,0 +1,164 @@
+"""Volume diagnosis: each log of one design is diagnosed, and the gates are ranked over all."""
+
+from __future__ import annotations
+
+import json
+import os
+import warnings
+from collections.abc import Callable, Mapping
+from contextlib import closing, suppress
+from dataclasses import dataclass, field
+from hashlib import sha256
+from typing import Any, NamedTuple
+
+from circuitdx.ambiguity import ambiguity_group
+from circuitdx.campaigns.journal import Journal, Line
+from circuitdx.campaigns.logs import Identities
+from circuitdx.campaigns.ranking import Ranking
+from circuitdx.campaigns.runner import Runner
+from circuitdx.circuit.circuit import Circuit
+from circuitdx.deadline import Deadline
+from circuitdx.diagnosis import diagnose
+from circuitdx.errors import CircuitdxError, CircuitdxWarning, ObservationError, Place
+from circuitdx.formats.messages import listed, warn
+from circuitdx.formats.observations.loading import parse_observations
+from circuitdx.formats.source import Source
+from circuitdx.formats.text_files import read_text
+
+
+class Unit(NamedTuple):
+    """A log as it travels to a worker: its text, or why that cannot be had."""
+
+    log: str
+    text: str | None
+    error: str | None = None
+
+
+@dataclass(frozen=True)
+class Batch:
+    """How each log is diagnosed. Calling it with a unit gives that unit's line."""
+
+    circuit: Circuit
+    leading: int = 10
+    priors: Mapping[str, float] | None = None
+    engine: str = "auto"
+    timeout: float | None = None
+    """Seconds for each log."""
+    reading: Mapping[str, Any] = field(default_factory=dict)
+    """The keywords of :func:`circuitdx.load_observations` that are not at their defaults."""
+
+    def run(
+        self,
+        logs: Mapping[str, str],
+        output: str | os.PathLike[str],
+        runner: Runner,
+        show_progress: Callable[[int], None] = lambda done: None,
+    ) -> Ranking:
+        """Add a line to `output` for each of the `logs` that has none, and rank all its lines."""
+        self._check_options()
+        ranking, identities = Ranking(), Identities()
+        seen: set[str] = set()
+        changed: list[str] = []
+
+        def take_earlier(line: Line) -> None:
+            if (key := identities.of(line["log"])) in seen:
+                raise ValueError("the log has a line already")
+            seen.add(key)
+            ranking.add(line)
+            if key in logs and line["digest"] != _digest(self._read(logs[key]).text):
+                changed.append(line["log"])
+
+        netlist = self.circuit.fingerprint
+        with Journal(output, "batch", netlist, self._options(), take_earlier) as journal:
+            done = sum(key in logs for key in seen)
+            _warn_of_earlier_lines(os.fspath(output), len(seen) - done, changed)
+            show_progress(done)
+            units = (self._read(path) for key, path in logs.items() if key not in seen)
+            with closing(runner.run(self, units, _crashed)) as lines:
+                for line in lines:
+                    journal.append(line)
+                    ranking.add(line)
+                    show_progress(done := done + 1)
+        return ranking
+
+    def __call__(self, unit: Unit) -> Line:
+        if unit.text is None:
+            return _line(unit, "invalid", error=unit.error)
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", CircuitdxWarning)
+            try:
+                observations = self._parse(Source(unit.log, unit.text))
+                # What the search warns of concerns the options, and has been said once.
+                told = [str(each.message) for each in caught if each.category is CircuitdxWarning]
+                line = self._diagnose(unit, observations)
+            except CircuitdxError as error:
+                return _line(unit, "invalid", error=str(error))
+            except Exception as error:
+                return _crashed(unit, f"circuitdx failed on it with {error!r}")
+        return line | {"warnings": told} if told else line
+
+    def _diagnose(self, unit: Unit, observations: list[dict[str, int]]) -> Line:
+        circuit, timeout, clock = self.circuit, self.timeout, Deadline()
+        with clock.running():
+            result = diagnose(
+                circuit, observations, self.leading, self.priors, self.engine, timeout
+            )
+        found = [{"gates": sorted(d.gates), "probability": d.probability} for d in result.diagnoses]
+        if result.complete:
+            left = None if timeout is None else max(0.0, timeout - clock.spent)
+            group = ambiguity_group(circuit, observations, left, priors=self.priors)
+            if group.complete:
+                return _line(
+                    unit,
+                    "diagnosed" if group.cardinality else "healthy",
+                    diagnoses=found,
+                    cardinality=group.cardinality,
+                    count=group.count,
+                    shares=dict(group.shares),
+                )
+        return _line(unit, "timeout", error=f"timed out after {timeout:g} s", proven=found)
+
+    def _read(self, path: str) -> Unit:
+        try:
+            if os.path.exists(path) and not os.path.isfile(path):
+                raise ObservationError("this is not a regular file", Place(path))
+            return Unit(path, read_text(path, ObservationError, self.reading.get("encoding")).text)
+        except ObservationError as error:
+            return Unit(path, None, str(error))
+
+    def _parse(self, source: Source) -> list[dict[str, int]]:
+        keywords = {name: value for name, value in self.reading.items() if name != "encoding"}
+        return parse_observations(source, self.circuit, **keywords)
+
+    def _check_options(self) -> None:
+        """A bad option must stop the run, and not give every log an error."""
+        diagnose(self.circuit, [], self.leading, self.priors, self.engine, self.timeout)
+        with suppress(ObservationError):
+            self._parse(Source("", ""))
+
+    def _options(self) -> dict[str, object]:
+        priors = _digest(json.dumps(sorted(self.priors.items()))) if self.priors else None
+        search = {"leading": self.leading, "engine": self.engine, "timeout": self.timeout}
+        return {**search, "priors": priors, **self.reading}
+
+
+def _line(unit: Unit, status: str, **facts: object) -> Line:
+    return {"log": unit.log, "digest": _digest(unit.text), "status": status, **facts}
+
+
+def _crashed(unit: Unit, reason: str) -> Line:
+    return _line(unit, "crashed", error=reason)
+
+
+def _digest(text: str | None) -> str | None:
+    if text is None:
+        return None
+    return sha256(text.encode(errors="backslashreplace")).hexdigest()[:16]
+
+
+def _warn_of_earlier_lines(output: str, strangers: int, changed: list[str]) -> None:
+    if strangers:
+        warn(f"the ranking counts its lines for other logs too, {strangers:,} in all", output)
+    if changed:
+        advice = "delete a log's line to have it diagnosed again"
+        warn(f"these logs have changed since they were read: {listed(changed)}; {advice}", output)

@@ -1,0 +1,67 @@
+"""A batch's ranking of gates: for the terminal, as JSON and as CSV."""
+
+from __future__ import annotations
+
+from rich.console import RenderableType
+
+from circuitdx.campaigns.ranking import RankedGate, Ranking
+from circuitdx.report import terminal_text as text
+from circuitdx.report.json_views import Document
+
+CSV_HEADER = RankedGate._fields
+
+_STATUS_WORDS = {
+    "diagnosed": "diagnosed",
+    "healthy": "healthy",
+    "timeout": "timed out",
+    "invalid": "invalid",
+    "crashed": "crashed",
+}
+
+
+def document(ranking: Ranking) -> Document:
+    return {
+        "complete": ranking.complete,
+        "units": ranking.units,
+        "statuses": ranking.statuses,
+        "ranking": [gate._asdict() for gate in ranking.gates()],
+    }
+
+
+def terminal(ranking: Ranking, most: int, output: str) -> list[RenderableType]:
+    counts = [f"{n:,} {_STATUS_WORDS[status]}" for status, n in ranking.statuses.items() if n]
+    units = text.counted(ranking.units, "unit")
+    views: list[RenderableType] = [text.line(f"{units} in {output}: {', '.join(counts)}.")]
+    if gates := ranking.gates():
+        views += ["", *_table(gates, most, ranking.statuses["diagnosed"])]
+    if ranking.problems:
+        views += ["", text.line("Left out of the ranking:", style=text.CAUTION)]
+        for log, reason in ranking.problems:
+            views.append(text.line("  ", reason if reason.startswith(log) else f"{log}: {reason}"))
+        if more := ranking.unanswered - len(ranking.problems):
+            views.append(text.line(f"  and {more:,} more, each with its error in {output}"))
+    if ranking.warned:
+        logs = text.counted(ranking.warned, "log")
+        views += ["", text.line(f"{logs} gave warnings, which are in {output}.")]
+    return views
+
+
+def _table(gates: list[RankedGate], most: int, diagnosed: int) -> list[RenderableType]:
+    rows = [
+        (
+            str(each.rank),
+            text.name(each.gate),
+            f"{each.expected_units:,.2f}",
+            text.percent(min(1.0, each.expected_units / diagnosed)),
+            f"{each.suspected_in:,}",
+        )
+        for each in gates[:most]
+    ]
+    headers = (">Rank", "Gate", ">Expected units", ">Of diagnosed", ">Suspected in")
+    views: list[RenderableType] = [text.table(headers, rows)]
+    if hidden := gates[most:]:
+        tied = sum(each.rank == gates[most - 1].rank for each in hidden)
+        ties = f", {tied:,} of them level with the last row" if tied else ""
+        more = text.counted(len(hidden), "more gate")
+        views.append(text.line(f"{more}{ties}; --csv and --json give all.", style=text.QUIET))
+    return views
