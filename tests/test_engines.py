@@ -1,0 +1,69 @@
+"""Every engine against brute force. tests/search has the sessions of the two trees."""
+
+import random
+from functools import partial
+
+import pytest
+
+import circuitdx as dx
+from circuitdx import engines
+from tests import oracle
+from tests.search.sessions import check_diagnoses, circuit_session, run
+
+
+@pytest.fixture
+def _without_enumeration(monkeypatch):
+    """Small circuits then take the paths that many faults or unknown inputs take in large ones."""
+    monkeypatch.setattr("circuitdx.circuit.evidence.MOST_FREE_WIRES", 1)
+
+
+def diagnose(seed, names):
+    rng = random.Random(seed)
+    case = oracle.random_case(rng, gates=rng.randint(5, 9), faults=rng.randint(0, 5))
+    diagnoses = case.netlist.diagnoses(case.observations, case.priors)
+    for engine in names:
+        for leading in (rng.randint(1, 4), None):
+            result = dx.diagnose(case.circuit, case.observations, leading, case.priors, engine)
+            assert result.complete
+            assert result.engine == engine or engine == "auto"
+            check_diagnoses(result.diagnoses, diagnoses, leading, case.priors)
+    return result
+
+
+def test_diagnose():
+    run(partial(diagnose, names=engines.ENGINES), range(120))
+
+
+@pytest.mark.usefixtures("_without_enumeration")
+def test_diagnose_where_the_solver_decides():
+    run(partial(diagnose, names=engines.ENGINES), range(200, 280))
+
+
+@pytest.mark.parametrize("engine", ["maxsat", "auto"])
+def test_sessions(engine):
+    run(partial(circuit_session, engines=[engine]), range(1000, 1120))
+
+
+@pytest.mark.usefixtures("_without_enumeration")
+@pytest.mark.parametrize("names", [["dynamic-hs", "hs-tree"], ["maxsat"], ["auto"]], ids="+".join)
+def test_sessions_where_the_solver_decides(names):
+    run(partial(circuit_session, engines=names), range(2000, 2050))
+
+
+@pytest.mark.parametrize("budget", [-1, 2, 60])
+def test_auto_loses_nothing_when_it_hands_over_early(budget, monkeypatch):
+    monkeypatch.setattr(engines, "_WORK_BUDGET", budget)
+    seeds = range(3000 + budget * 50, 3050 + budget * 50)
+    results = run(partial(diagnose, names=["auto"]), seeds)
+    sessions = run(partial(circuit_session, engines=["auto"]), seeds)
+    assert any(result.engine == "maxsat" for result in results)
+    assert any(session.engine == "maxsat" for session in sessions)
+
+
+def test_auto_loses_nothing_when_the_tree_grows_too_large(monkeypatch):
+    """Unlike a budget, this limit tends to be reached with some diagnoses already listed."""
+    monkeypatch.setattr(engines, "_MOST_STORED_NODES", 8)
+    results = run(partial(diagnose, names=["auto"]), range(4000, 4050))
+    sessions = run(partial(circuit_session, engines=["auto"]), range(4000, 4050))
+    assert any(result.engine == "maxsat" for result in results)
+    assert any(session.engine == "maxsat" for session in sessions)
