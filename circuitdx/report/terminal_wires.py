@@ -11,7 +11,7 @@ from rich.text import Text
 from circuitdx.circuit.circuit import Circuit
 from circuitdx.errors import ObservationError
 from circuitdx.formats.observations.names import Names
-from circuitdx.report.html.symptoms import Expectation
+from circuitdx.report.symptoms import Expectation
 from circuitdx.report.terminal_text import BAD, counted, indented, line, listing, name
 
 _VECTORS_SHOWN = 5

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import chain
 
 from circuitdx.ambiguity import AmbiguityGroup
 from circuitdx.diagnosis import Diagnosis
@@ -24,20 +25,33 @@ class Belief:
     """The members of the group that `diagnoses` lacks."""
     unlisted_probability: float
 
+    @property
+    def front(self) -> Collection[str]:
+        """The gates of the smallest diagnoses, or of the listed ones if those are not known."""
+        return self.suspicion if self.group is None else self.group.shares
+
+    @property
+    def best(self) -> frozenset[str]:
+        """The first diagnosis of the list, or else of the group. It is empty if there is none."""
+        listed = (diagnosis.gates for diagnosis in self.diagnoses)
+        return next(chain(listed, self.group or ()), frozenset())
+
 
 def belief_in(
-    listed: Sequence[Diagnosis],
+    listed: Sequence[frozenset[str]],
     group: AmbiguityGroup | None,
     odds: Callable[[str], float],
     *,
     complete: bool,
 ) -> Belief:
     """The leading few alone would leave out gates that are every bit as suspect as theirs."""
+    if group is not None and not group.count:
+        group = None
     # Fractions, since the odds of some hundred gates multiply to less than any float.
-    weights = {each.gates: math.prod(Fraction(odds(g)) for g in each.gates) for each in listed}
+    weights = {gates: math.prod(Fraction(odds(gate)) for gate in gates) for gates in listed}
     members = {gates for gates in weights if group is not None and gates in group}
     others = {gates: weight for gates, weight in weights.items() if gates not in members}
-    in_group = _weight_of(group, odds) if group is not None and group.count else 0
+    in_group = 0 if group is None else _weight_of(group, odds)
     total = Fraction(in_group + sum(others.values())) or Fraction(1)
 
     shares = {} if group is None else group.shares

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Sequence, Set
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from circuitdx.circuit.function import INPUT
 from circuitdx.circuit.graph import NO_GATE, Graph
 
-MOST_GATES = 48
+_MOST_GATES = 44
+_MOST_WANTED = 38
+"""The rest of the room is for the gates between these."""
 _WHOLE_CIRCUIT = 24
 """A circuit this small is drawn in full, and a smaller excerpt is filled up to this size."""
 _MOST_INPUTS = 14
@@ -22,6 +24,8 @@ class Connection(NamedTuple):
     gate: int
     direct: bool
     """False where the signal passes through gates that are not drawn."""
+    wrong: bool
+    """Whether it is part of the trail."""
 
 
 @dataclass(frozen=True)
@@ -31,17 +35,19 @@ class Excerpt:
     connections: list[Connection]
 
 
-def excerpt_of(graph: Graph, wanted: Iterable[int], focus: Sequence[int]) -> Excerpt:
+def excerpt_of(
+    graph: Graph, wanted: Iterable[int], focus: Sequence[int], trail: Set[int]
+) -> Excerpt:
     """The drivers of the first `wanted` wires that fit, and context around the `focus` gates."""
     wanted = list(wanted)
     ranking = dict.fromkeys(graph.owners[wire] for wire in wanted)
     if len(graph.gate_names) <= _WHOLE_CIRCUIT:
         ranking.update(dict.fromkeys(range(len(graph.gate_names))))
     ranking.pop(NO_GATE, None)
-    gates = set(list(ranking)[:MOST_GATES])
-    for path in sorted(_detours(graph, gates), key=len):
+    gates = set(list(ranking)[:_MOST_WANTED])
+    for path in _detours(graph, gates, trail):
         between = {graph.owners[wire] for wire in path[1:-1]}
-        if len(between) <= _LONGEST_BRIDGE and len(gates | between) <= MOST_GATES:
+        if len(between) <= _LONGEST_BRIDGE and len(gates | between) <= _MOST_GATES:
             gates |= between
     for pin in (pin for gate in focus for pin in pins_of(graph, gate)):
         if len(gates) < _WHOLE_CIRCUIT and graph.owners[pin] != NO_GATE:
@@ -55,13 +61,14 @@ def excerpt_of(graph: Graph, wanted: Iterable[int], focus: Sequence[int]) -> Exc
     inputs = [wire for wire in dict.fromkeys(wanted + inputs) if graph.operators[wire] == INPUT]
     inputs = inputs[:_MOST_INPUTS]
     connections = [
-        Connection(pin, gate, True)
+        Connection(pin, gate, True, pin in trail and not trail.isdisjoint(graph.gate_wires[gate]))
         for gate in ordered
         for pin in pins_of(graph, gate)
         if pin in inputs or graph.owners[pin] in gates
     ]
     connections += [
-        Connection(path[0], graph.owners[path[-1]], False) for path in _detours(graph, gates)
+        Connection(path[0], graph.owners[path[-1]], False, trail >= set(path))
+        for path in _detours(graph, gates, trail)
     ]
     return Excerpt(ordered, inputs, connections)
 
@@ -72,42 +79,35 @@ def pins_of(graph: Graph, gate: int) -> list[int]:
     return pins if len(wires) == 1 else list(dict.fromkeys(pins))
 
 
-def _detours(graph: Graph, gates: set[int]) -> list[list[int]]:
-    """Shortest paths of wires from one of `gates` to another, through none of them.
+def _detours(graph: Graph, gates: set[int], trail: Set[int]) -> list[list[int]]:
+    """Shortest paths of wires between two of `gates` through none of them, the trail's first.
 
-    A path is left out where the drawing already leads from its start to its end, and a pin is the
-    end of one at most.
+    A pin is the end of one at most. To keep the drawing clear, a path is left out where its start
+    already leads somewhere and something already leads to its end.
     """
     drawn = sorted(wire for gate in gates for wire in graph.gate_wires[gate])
-    reaches = {wire: {wire} for wire in drawn}
-
-    def join(start: int, end: int) -> None:
-        for reached in reaches.values():
-            if start in reached:
-                reached |= reaches[end]
-
-    for wire in drawn:
-        for pin in graph.pins[wire]:
-            if pin in reaches:
-                join(pin, wire)
-    cone = set(graph.fan_in(drawn))
-    paths = [path for wire in drawn for path in _paths_from(graph, wire, gates, cone)]
-    kept, used = [], set()
-    for path in sorted(paths, key=len):
-        pin = (path[-2], graph.owners[path[-1]])
-        if path[-1] not in reaches[path[0]] and pin not in used:
-            join(path[0], path[-1])
-            used.add(pin)
-            kept.append(path)
-    return kept
+    kept: dict[tuple[int, int], list[int]] = {}
+    for within in (trail, set(graph.fan_in(drawn))):
+        wires = [wire for wire in drawn if wire in within]
+        joined = [(pin, wire) for wire in wires for pin in graph.pins[wire] if pin in wires]
+        joined += [(path[0], path[-1]) for path in kept.values()]
+        starts, ends = {start for start, _ in joined}, {end for _, end in joined}
+        paths = [path for wire in wires for path in _paths_from(graph, wire, gates, within)]
+        for path in sorted(paths, key=len):
+            pin = (path[-2], graph.owners[path[-1]])
+            if pin not in kept and not (path[0] in starts and path[-1] in ends):
+                starts.add(path[0])
+                ends.add(path[-1])
+                kept[pin] = path
+    return list(kept.values())
 
 
-def _paths_from(graph: Graph, start: int, gates: set[int], cone: set[int]) -> list[list[int]]:
+def _paths_from(graph: Graph, start: int, gates: set[int], within: Set[int]) -> list[list[int]]:
     came_from, pending, paths = {start: start}, deque([start]), []
     while pending:
         wire = pending.popleft()
         for reader in graph.readers[wire]:
-            if reader in cone and reader not in came_from:
+            if reader in within and reader not in came_from:
                 came_from[reader] = wire
                 if graph.owners[reader] not in gates:
                     pending.append(reader)

@@ -50,9 +50,7 @@ def render(story: Story) -> str:
         schematic=schematic,
         last=story.frames[-1],
         drawn={figure.gate.name: number for number, figure in enumerate(schematic.gates)},
-        flagged={
-            flag.frame for each in (*schematic.gates, *schematic.inputs) for flag in each.flags
-        },
+        flagged=schematic.flagged,
         body_width=BODY_WIDTH,
     )
     return environment.get_template("page.html").render(

@@ -11,14 +11,15 @@ from typing import NamedTuple
 
 from circuitdx.circuit.circuit import Gate
 from circuitdx.report.html.channel import GRID
-from circuitdx.report.html.excerpt import MOST_GATES, excerpt_of, pins_of
+from circuitdx.report.html.excerpt import excerpt_of, pins_of
 from circuitdx.report.html.layout import Box, Link, Sheet, lay_out
 from circuitdx.report.html.story import Story
 from circuitdx.report.html.symbols import BODY_WIDTH, Symbol, symbol_of
-from circuitdx.report.html.symptoms import Symptom
+from circuitdx.report.symptoms import Symptom
 from circuitdx.report.terminal_text import printable
 from circuitdx.steps import Reading, Unreachable
 
+_MOST_IN_FOCUS = 30
 _MOST_SYMPTOMS = 6
 _MOST_LOOSE_PINS = 5
 _LONGEST_LABEL = 18
@@ -61,6 +62,7 @@ class Wire(NamedTuple):
     name: str
     link: Link
     direct: bool
+    wrong: bool
 
 
 @dataclass(frozen=True)
@@ -71,6 +73,12 @@ class Schematic:
     symptoms: list[Terminal]
     wires: list[Wire]
 
+    @property
+    def flagged(self) -> set[int]:
+        """The frames whose probes are drawn."""
+        flags = [each.flags for each in self.gates] + [each.flags for each in self.inputs]
+        return {flag.frame for flag in chain(*flags)}
+
 
 def schematic_of(story: Story) -> Schematic:
     graph = story.circuit.graph
@@ -79,7 +87,8 @@ def schematic_of(story: Story) -> Schematic:
         if isinstance(frame.step, Reading | Unreachable):
             probed[graph.index[frame.step.wire]].append(number)
     focus = _focus(story)
-    excerpt = excerpt_of(graph, _wanted(story, focus, list(probed)), focus)
+    trail = story.trail.wires if story.trail else frozenset()
+    excerpt = excerpt_of(graph, _wanted(story, focus, list(probed)), focus, trail)
 
     arriving = Counter(connection.gate for connection in excerpt.connections)
     gates = {gate: _gate_figure(story, gate, arriving[gate], probed) for gate in excerpt.gates}
@@ -89,14 +98,16 @@ def schematic_of(story: Story) -> Schematic:
         for wire, pin in zip(graph.gate_wires[gate], figure.box.outputs, strict=True):
             sources[wire] = (figure.box, pin)
     wires = [
-        Wire(graph.names[wire], Link(*sources[wire], gates[gate].box), direct)
-        for wire, gate, direct in sorted(excerpt.connections, key=lambda each: each.direct)
+        Wire(graph.names[wire], Link(*sources[wire], gates[gate].box), direct, wrong)
+        for wire, gate, direct, wrong in excerpt.connections
     ]
-    symptoms = []
+    symptoms: list[Terminal] = []
     for symptom in story.symptoms:
         if symptom.wire in sources and len(symptoms) < 2 * _MOST_SYMPTOMS:
             symptoms.append(terminal := _symptom(symptom))
-            wires.append(Wire(symptom.name, Link(*sources[symptom.wire], terminal.box), True))
+            link = Link(*sources[symptom.wire], terminal.box)
+            wires.append(Wire(symptom.name, link, True, symptom.wire in trail))
+    wires.sort(key=lambda wire: (wire.wrong, wire.direct))  # on a shared trunk, the last shows
     boxes = [each.box for each in (*inputs.values(), *symptoms)]
     sheet = lay_out([each.box for each in gates.values()] + boxes, [wire.link for wire in wires])
     return Schematic(sheet, list(gates.values()), list(inputs.values()), symptoms, wires)
@@ -104,15 +115,14 @@ def schematic_of(story: Story) -> Schematic:
 
 def _focus(story: Story) -> list[int]:
     """The gates of the best diagnosis, and the injected ones."""
-    belief, index = story.frames[-1].belief, story.circuit.graph.gate_index
-    best = chain((each.gates for each in belief.diagnoses), belief.group or [], [frozenset[str]()])
-    return [*sorted(index[name] for name in next(best)), *(index[name] for name in story.injected)]
+    best, index = story.frames[-1].belief.best, story.circuit.graph.gate_index
+    return [*sorted(index[name] for name in best), *(index[name] for name in story.injected)]
 
 
 def _wanted(story: Story, focus: list[int], probed: list[int]) -> Iterator[int]:
     """Wires whose drivers are worth drawing, the most telling first."""
     graph = story.circuit.graph
-    yield from (graph.gate_wires[gate][0] for gate in focus[: MOST_GATES - _MOST_SYMPTOMS])
+    yield from (graph.gate_wires[gate][0] for gate in focus[:_MOST_IN_FOCUS])
     yield from (symptom.wire for symptom in story.symptoms[:_MOST_SYMPTOMS])
     # Suspects that lasted longer come first, and take turns with probes so that both get room.
     beliefs = [frame.belief for frame in reversed(story.frames)]

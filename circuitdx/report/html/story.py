@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import math
 import warnings
+from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from itertools import islice
 from time import perf_counter
 
 from circuitdx.ambiguity import AmbiguityGroup, ambiguity_group
@@ -13,9 +15,11 @@ from circuitdx.circuit.circuit import Circuit
 from circuitdx.device import Device
 from circuitdx.diagnosis import Diagnosis, Result, diagnose
 from circuitdx.errors import CircuitdxWarning, OptionError
+from circuitdx.explanation import DiagnosisExplanation
 from circuitdx.priors import Priors
 from circuitdx.report.html.belief import Belief, belief_in
-from circuitdx.report.html.symptoms import Expectation, Symptom
+from circuitdx.report.html.trail import Trail, trail_of
+from circuitdx.report.symptoms import Expectation, Symptom
 from circuitdx.session import Session
 from circuitdx.steps import AddedVector, Reading, Step, Unreachable
 
@@ -43,6 +47,9 @@ class Story:
     frames: list[Frame]
     symptoms: list[Symptom]
     injected: Mapping[str, str]
+    explanation: DiagnosisExplanation | None
+    """Of the best diagnosis, if there is one."""
+    trail: Trail | None
 
 
 def story_of(
@@ -55,9 +62,11 @@ def story_of(
         priors = Priors(graph, session.options.priors)
         replay = _Replay(session, lambda gate: priors.odds(graph.gate_index[gate]))
         status, last = replay.ending(result)
+        explanation = replay.explain(last.best) if last.best else None
         beliefs = replay.beliefs(last)
 
-    expectation = Expectation(session.circuit, session.observations)
+    circuit, observations = session.circuit, session.observations
+    expectation = Expectation(circuit, observations)
     given = session.initial_observations
     frames = []
     for step, belief in zip(steps, beliefs, strict=True):
@@ -65,8 +74,14 @@ def story_of(
             given.append(dict(step.values))
         expected = expectation.of(step.wire, step.vector) if isinstance(step, Reading) else None
         frames.append(Frame(step, len(given), belief, expected))
+    symptoms, trail = expectation.symptoms(given), None
+    failing = sorted({v for each in expectation.symptoms(observations) for v in each.seen})
+    if failing and last.best:
+        probed = Counter(step.vector for step in steps if isinstance(step, Reading))
+        vector = max(failing, key=probed.__getitem__)
+        trail = trail_of(circuit, last.best, vector, observations[vector], expectation)
     injected = {} if device is None else device.faults
-    return Story(session.circuit, status, frames, expectation.symptoms(given), injected)
+    return Story(circuit, status, frames, symptoms, injected, explanation, trail)
 
 
 class _Replay:
@@ -82,14 +97,14 @@ class _Replay:
         if result is None:
             status = self._session.status
             # An ended session has its list at hand. An open one would spend its own time on it.
-            known = None if status == "open" else self._session.diagnoses
+            known = None if status == "open" else _sets(self._session.diagnoses)
             if status in ("isolated", "healthy", "timeout"):
-                return status, belief_in(
-                    known or [], None, self._odds, complete=status != "timeout"
-                )
-            return status, self._search(self._session.observations, self._seconds / 2, known)
+                complete = status != "timeout"
+                return status, belief_in(known or [], None, self._odds, complete=complete)
+            observations = self._session.observations
+            return status, self._search(observations, self._seconds / 2, known, ranked=True)
         if isinstance(result, Result):
-            belief = belief_in(result.diagnoses, None, self._odds, complete=result.complete)
+            belief = belief_in(_sets(result.diagnoses), None, self._odds, complete=result.complete)
         elif isinstance(result, AmbiguityGroup):
             belief = belief_in([], result, self._odds, complete=result.complete)
         else:
@@ -97,6 +112,14 @@ class _Replay:
                 f"result must be a Result or an AmbiguityGroup, not a {type(result).__name__}"
             )
         return "open" if result.complete else "timeout", belief
+
+    def explain(self, gates: frozenset[str]) -> DiagnosisExplanation:
+        session, seconds = self._session, max(0.0, self._seconds / 4)
+        priors = session.options.priors
+        with Session(session.circuit, session.observations, priors=priors, timeout=seconds) as twin:
+            explanation = twin.explain_diagnosis(gates)
+        self._seconds -= twin.seconds
+        return explanation
 
     def beliefs(self, last: Belief) -> list[Belief]:
         """One for each frame. Late states are easy and go first, leaving their time to the rest."""
@@ -111,25 +134,37 @@ class _Replay:
             else:
                 vector, wire = observations[step.vector], index[step.wire]
                 del vector[next(name for name in reversed(vector) if index[name] == wire)]
-            share = max(self._seconds / left, min(self._seconds, 1.0))
-            beliefs.append(self._search(observations, share))
+            # Most steps need far less than an even share, so each may take twice that.
+            share = min(self._seconds, max(2 * self._seconds / left, 1.0))
+            # With equal priors the smallest diagnoses lead, and are much the quicker to find.
+            ranked = self._session.options.priors is not None
+            beliefs.append(self._search(observations, share, ranked=ranked))
         return beliefs[::-1]
 
     def _search(
         self,
         observations: list[dict[str, int]],
         seconds: float,
-        listed: list[Diagnosis] | None = None,
+        listed: list[frozenset[str]] | None = None,
+        *,
+        ranked: bool,
     ) -> Belief:
+        """The ambiguity group and, if `ranked` and not yet `listed`, the leading diagnoses."""
         if seconds <= 0:
             return belief_in(listed or [], None, self._odds, complete=False)
         circuit, priors = self._session.circuit, self._session.options.priors
-        start, complete = perf_counter(), True
-        group = ambiguity_group(circuit, observations, seconds / 2, priors=priors)
-        if listed is None:
+        start, ranked = perf_counter(), ranked and listed is None
+        group = ambiguity_group(circuit, observations, seconds / (1 + ranked), priors=priors)
+        complete = group.complete
+        if ranked:
             rest = max(0.0, start + seconds - perf_counter())
             found = diagnose(circuit, observations, _LEADING, priors, timeout=rest)
-            listed, complete = found.diagnoses, found.complete
+            listed, complete = _sets(found.diagnoses), complete and found.complete
         self._seconds -= perf_counter() - start
-        whole = group if group.complete else None
-        return belief_in(listed, whole, self._odds, complete=complete and group.complete)
+        if not listed and priors is None:
+            listed = list(islice(group, _LEADING))
+        return belief_in(listed or [], group, self._odds, complete=complete)
+
+
+def _sets(diagnoses: list[Diagnosis]) -> list[frozenset[str]]:
+    return [diagnosis.gates for diagnosis in diagnoses]

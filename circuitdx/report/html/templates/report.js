@@ -28,6 +28,7 @@ function showStep(wanted) {
   slider.value = step;
   one("#previous").setAttribute("aria-disabled", step === 0);
   one("#next").setAttribute("aria-disabled", step === last);
+  one(".board").classList.toggle("earlier", step < last);
   for (const each of all("[data-frame]")) each.hidden = Number(each.dataset.frame) !== step;
   for (const row of all("[data-step]")) {
     row.setAttribute("aria-current", Number(row.dataset.step) === step ? "step" : "false");
@@ -77,7 +78,11 @@ function inspect(number) {
 function setUpSchematic() {
   const { width, height } = schematic.viewBox.baseVal;
   const fitting = () =>
-    Math.min(1.5, (viewport.clientWidth - 2) / width, (viewport.clientHeight - 2) / height);
+    Math.min(
+      1.35,
+      (viewport.offsetWidth - 2) / width,
+      (parseFloat(viewport.style.height || getComputedStyle(viewport).maxHeight) - 2) / height,
+    );
   let scale = 1;
   const zoom = (wanted) => {
     const before = schematic.getBoundingClientRect();
@@ -93,6 +98,7 @@ function setUpSchematic() {
   one("#zoom-out").addEventListener("click", () => zoom(scale / 1.25));
   one("#zoom-fit").addEventListener("click", () => zoom(fitting()));
   zoom(Math.max(LEAST_READABLE_SCALE, fitting()));
+  viewport.style.height = `${viewport.offsetHeight}px`; // so that zooming does not move the page
 
   viewport.addEventListener("pointermove", (event) => {
     if (event.pointerType === "mouse" && event.buttons === 1) {

@@ -39,9 +39,8 @@ class Expectation:
                 for pin in graph.pins[wire]:
                     all_pins &= known[pin]
                     if operator <= NOR:
-                        controlled |= known[pin] & (
-                            ~values[pin] if operator <= NAND else values[pin]
-                        )
+                        controlling = ~values[pin] if operator <= NAND else values[pin]
+                        controlled |= known[pin] & controlling
                 known[wire] = all_pins | controlled
 
     def of(self, name: str, vector: int) -> int | None:
