@@ -20,6 +20,7 @@ from circuitdx.formats.builder import CircuitBuilder
 from circuitdx.formats.netlists.loading import bundled_circuits, load
 from circuitdx.formats.observations.loading import load_observations
 from circuitdx.formats.priors import load_priors
+from circuitdx.reasoning.knowledge_base import KnowledgeBase
 from circuitdx.session import Session
 from circuitdx.steps import AddedVector, Probe, Reading, Unreachable
 
@@ -34,6 +35,7 @@ __all__ = [
     "Device",
     "Diagnosis",
     "Gate",
+    "KnowledgeBase",
     "MissingExtraError",
     "NetlistError",
     "ObservationError",

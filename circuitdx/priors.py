@@ -8,9 +8,8 @@ from numbers import Real
 
 from circuitdx.circuit.graph import Graph
 from circuitdx.errors import CircuitdxWarning, PriorError, did_you_mean
-from circuitdx.search import Costs
+from circuitdx.search.costs import DEFAULT_PRIOR, Costs
 
-DEFAULT_PRIOR = 0.01
 _SCALE = 0.49
 
 
@@ -30,7 +29,7 @@ class Priors:
         if any(prior >= 0.5 for prior in known.values()):
             scale = _SCALE
             warnings.warn(
-                f"some priors reach 0.5, so all are multiplied by {_SCALE}, which keeps their ratios",
+                f"some priors reach 0.5, so all are multiplied by {_SCALE}, keeping their ratios",
                 CircuitdxWarning,
                 stacklevel=4,
             )

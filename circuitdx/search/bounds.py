@@ -35,10 +35,21 @@ class Bound(Generic[C]):
     conflict that meets no other domain narrows. Any other hitting set pays for one more member.
     """
 
-    __slots__ = ("_domains", "_extra", "_loose", "_packing", "_tight", "cost", "smallest")
+    __slots__ = (
+        "_domains",
+        "_extra",
+        "_loose",
+        "_packing",
+        "_tight",
+        "cost",
+        "rankings",
+        "smallest",
+    )
 
     def __init__(self, conflicts: Sequence[Conflict[C]]) -> None:
         self.smallest = conflicts[0].members if conflicts else None
+        self.rankings: dict[frozenset[C], list[tuple[int, C]]] = {}
+        """Shared by the many nodes that have the same label and leave the same conflicts unhit."""
         packing, others, taken = [], [], 0
         for conflict in conflicts:
             if conflict.mask & taken:

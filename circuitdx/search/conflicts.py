@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
+from operator import itemgetter
 from typing import Generic
 
 from circuitdx.search.bounds import Bound, Conflict
 from circuitdx.search.costs import Costs
 from circuitdx.search.protocol import C
 
-_MOST_CACHED_BOUNDS = 50_000
+_MOST_CACHED_BOUNDS = 10_000
 
 
 class ConflictStore(Generic[C]):
@@ -65,15 +66,22 @@ class ConflictStore(Generic[C]):
             self._bounds[unhit] = bound
         return bound
 
-    def rank(self, edges: Iterable[C], bound: Bound[C]) -> list[tuple[int, C]]:
-        """Each edge with the least cost of a hitting set that uses it, dearest first."""
-        costs, bits, remainders = self._costs, self._bits, bound.remainders()
-        ranked = []
-        for edge in edges:
-            bit = bits[edge]
-            for mask, remainder in remainders:
-                if mask & bit:
-                    ranked.append((costs[edge] + remainder, edge))
-                    break
-        ranked.sort(key=lambda entry: -entry[0])
+    def smallest_unhit(self, node: frozenset[C]) -> frozenset[C] | None:
+        """The stored conflict that best serves as the node's label, if any can."""
+        return self.bound(node).smallest
+
+    def rank(self, edges: frozenset[C], bound: Bound[C]) -> list[tuple[int, C]]:
+        """Each edge with the least cost of a hitting set that uses it, cheapest first."""
+        ranked = bound.rankings.get(edges)
+        if ranked is None:
+            costs, bits, remainders = self._costs, self._bits, bound.remainders()
+            ranked = []
+            for edge in edges:
+                bit = bits[edge]
+                for mask, remainder in remainders:
+                    if mask & bit:
+                        ranked.append((costs[edge] + remainder, edge))
+                        break
+            ranked.sort(key=itemgetter(0))
+            bound.rankings[edges] = ranked
         return ranked

@@ -9,6 +9,8 @@ from hashlib import blake2b
 from circuitdx.errors import PriorError
 from circuitdx.search.protocol import C
 
+DEFAULT_PRIOR = 0.01
+
 _UNITS_PER_NAT = 1 << 36
 _TIE_BREAK_BYTES = 6
 _TIE_BREAK_ROOM = 8 * _TIE_BREAK_BYTES + 24  # no sum of tie-breaks carries into the log-odds
@@ -23,7 +25,7 @@ class Costs(dict[C, int]):
     """
 
     def __init__(
-        self, prior: Callable[[C], float] = lambda _: 0.01, name: Callable[[C], str] = str
+        self, prior: Callable[[C], float] = lambda _: DEFAULT_PRIOR, name: Callable[[C], str] = str
     ) -> None:
         super().__init__()
         self._prior = prior

@@ -6,19 +6,28 @@ the paper             here
 ====================  ==========================================================
 Q                     ``_open_nodes``
 Q_dup                 ``_duplicates``
-D_calc                ``diagnoses``
+D_calc                ``_valid`` (the nodes) and ``diagnoses`` (their sets)
 D_check, D_times      ``_confirmed``, and ``refuted`` in ``_update_tree``
 D_superset            ``_non_minimal``
 C_calc                ``conflicts``
 nd, nd.cs             ``node.components``, ``node.branch()``
+dLabel                ``_label``
+updateTree            ``_update_tree``
+redundant             ``_quick_witness``, then ``_complete_witness``
+prune                 ``_prune``
+findMinConflict       ``_find_conflict`` and ``_find_conflict_within``
 ====================  ==========================================================
 
 A node points at its parent, so branches share their prefixes, and a duplicate is a stub of one
 edge. Putting a stub in place of a redundant edge rebuilds the node and all below it at once.
 
-Two departures keep the search exact under lazy children. A child is a duplicate of any node with
-its set, labelled ones too. And a diagnosis is known by its set and not by its node, which pruning
-may delete and the queue generate again.
+Where it departs from the paper:
+
+- The queue is in A* order, with lazy children (see frontier.py). So a child is a duplicate of any
+  node with its set, labelled ones too. And a diagnosis is known by its set and not by its node,
+  which pruning may delete and the queue generate again.
+- Labels need not be minimal conflicts, so every new conflict prunes.
+- The smallest stored conflict is reused, and is re-checked once for each measurement.
 """
 
 from __future__ import annotations
@@ -26,12 +35,13 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Collection
 
+from circuitdx.errors import OptionError
 from circuitdx.search.conflicts import ConflictStore
 from circuitdx.search.costs import Costs
 from circuitdx.search.frontier import Frontier, Node
 from circuitdx.search.protocol import C, Reasoner
 from circuitdx.search.subsets import SubsetIndex
-from circuitdx.search.tree import TreeSearch
+from circuitdx.search.tree import TreeSearch, check_count
 
 
 class DynamicHS(TreeSearch[C]):
@@ -44,21 +54,26 @@ class DynamicHS(TreeSearch[C]):
         checkpoint: Callable[[], None] = lambda: None,
     ) -> None:
         super().__init__(reasoner, costs, checkpoint)
+        self._start_tree()
+
+    def _start_tree(self) -> None:
+        self.diagnoses = []
         self.conflicts = ConflictStore(self._costs)
-        self._open_nodes = Frontier(self.conflicts, self._costs, self._admit, checkpoint)
+        self._open_nodes = Frontier(self.conflicts, self._costs, self._admit, self._checkpoint)
         self._nodes: dict[frozenset[C], Node[C]] = {}
         self._duplicates: dict[frozenset[C], list[Node[C]]] = {}
         self._duplicate_count = 0
         self._labelled_by: defaultdict[frozenset[C], list[Node[C]]] = defaultdict(list)
-        self._valid: list[Node[C]] = []
+        self._valid: list[Node[C]] = []  # labelled as diagnoses since the last update
         self._non_minimal: list[Node[C]] = []
-        self._confirmed: set[frozenset[C]] = set()
+        self._confirmed: set[frozenset[C]] = set()  # today's minimal diagnoses, listed or not
         self._confirmed_index: SubsetIndex[C] = SubsetIndex()
-        self._listed: set[frozenset[C]] = set()
+        self._listed: set[frozenset[C]] = set()  # `diagnoses`, as a set
         self._rechecked: set[frozenset[C]] = set()  # as small as today's evidence lets them get
         self._unsure: set[frozenset[C]] = set()  # diagnoses that evidence may since have refuted
         self._outdated = False
         self._inexplicable = False
+        self._interrupted = False
         root: Node[C] = Node(frozenset(), 0, None, None)
         self._admit(root)
         self._open_nodes.push(root)
@@ -71,6 +86,10 @@ class DynamicHS(TreeSearch[C]):
         self._outdated = True
 
     def leading(self, count: int | None = None) -> list[frozenset[C]]:
+        check_count(count)
+        if self._interrupted:  # an exception left the tree half changed
+            self._start_tree()
+        self._interrupted = True
         if self._outdated:
             self._update_tree()
         while self._wants_more(count) and not self._inexplicable:
@@ -79,6 +98,7 @@ class DynamicHS(TreeSearch[C]):
                 break
             self.statistics.nodes_processed += 1
             self._label(node)
+        self._interrupted = False
         return self.diagnoses[:count]
 
     def _label(self, node: Node[C]) -> None:
@@ -87,7 +107,7 @@ class DynamicHS(TreeSearch[C]):
             self._accept(node)
         elif self._confirmed_index.holds_subset_of(node.components):
             self._non_minimal.append(node)
-        elif (conflict := self.conflicts.bound(node.components).smallest) is not None:
+        elif (conflict := self.conflicts.smallest_unhit(node.components)) is not None:
             self._expand(node, self._recheck(conflict))
         elif (conflict := self._find_conflict(node.components)) is not None:
             self._prune(conflict)
@@ -132,14 +152,7 @@ class DynamicHS(TreeSearch[C]):
         """The paper's updateTree. It is lazy: only refuted diagnoses are tested for redundancy."""
         self._outdated = False
         self._rechecked.clear()
-        for node in self._valid:
-            if node.components in self._unsure:
-                self._unsure.remove(node.components)
-                if self._reasoner.find_conflict(node.components) is None:
-                    self._confirmed.add(node.components)
-        self._unsure.clear()
-        self._confirmed_index = SubsetIndex(self._confirmed)
-
+        self._sort_out_unsure()
         refuted = [node for node in self._valid if node.components not in self._confirmed]
         for node in refuted:
             while not node.deleted and not self._inexplicable:
@@ -159,6 +172,16 @@ class DynamicHS(TreeSearch[C]):
         for node in reopened:
             self._open_nodes.push(node)
         self._open_nodes.forget_deleted()
+
+    def _sort_out_unsure(self) -> None:
+        """The paper's assignDiagsOkNok, for a caller who did not say what is refuted."""
+        for node in self._valid:
+            if node.components in self._unsure:
+                self._unsure.remove(node.components)
+                if self._reasoner.find_conflict(node.components) is None:
+                    self._confirmed.add(node.components)
+        self._unsure.clear()
+        self._confirmed_index = SubsetIndex(self._confirmed)
 
     def _quick_witness(self, node: Node[C]) -> frozenset[C] | None:
         """The quick redundancy check: one call, which may miss a witness."""
@@ -209,11 +232,11 @@ class DynamicHS(TreeSearch[C]):
         self, node: Node[C], label: frozenset[C], cut: defaultdict[int, list[frozenset[C]]]
     ) -> None:
         """Shrink a node's label, and note in `cut`, by size, the children that lose their edge."""
-        if node.pending is not None:
-            lost = (node.label - label).difference([edge for _, edge in node.pending])
+        node.label = label
+        if node.taken and (lost := [edge for edge in node.taken if edge not in label]):
             cut[len(node.components) + 1] += [node.components | {edge} for edge in lost]
-            node.label = label
-            node.pending[:] = [entry for entry in node.pending if entry[1] in label]
+            for edge in lost:
+                del node.taken[edge]
 
     def _replace_if_redundant(self, node: Node[C]) -> bool:
         """Drop a node's redundant duplicates. Whether it stays, on its own edge or on theirs."""
@@ -226,6 +249,7 @@ class DynamicHS(TreeSearch[C]):
         return stays
 
     def _replace(self, node: Node[C], stubs: list[Node[C]]) -> bool:
+        """Hang a node that lost its edge on that of a duplicate, if any (section 3.3.4)."""
         if not stubs:
             return False
         stub = stubs.pop()
@@ -234,8 +258,13 @@ class DynamicHS(TreeSearch[C]):
 
     def _find_conflict_within(self, suspects: frozenset[C]) -> frozenset[C] | None:
         self.statistics.easy_calls += 1
-        conflict = self._reasoner.find_conflict_within(suspects)
-        return None if conflict is None else frozenset(conflict)
+        found = self._reasoner.find_conflict_within(suspects)
+        if found is None:
+            return None
+        conflict = frozenset(found)
+        if not conflict <= suspects:
+            raise OptionError(f"the reasoner's conflict {set(conflict)} is not in {set(suspects)}")
+        return conflict
 
 
 def _is_attached(node: Node[C]) -> bool:

@@ -6,12 +6,11 @@ Conflicts stay conflicts, so a key stays valid for a whole session, and is raise
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from heapq import heapify, heappop, heappush
 from itertools import count
 from typing import Generic
 
-from circuitdx.search.bounds import Bound
 from circuitdx.search.conflicts import ConflictStore
 from circuitdx.search.costs import Costs
 from circuitdx.search.protocol import C
@@ -20,7 +19,9 @@ from circuitdx.search.protocol import C
 class Node(Generic[C]):
     """A set of components, and the last step of the branch that leads to it."""
 
-    __slots__ = ("components", "cost", "deleted", "edge", "label", "parent", "pending", "ranked_by")
+    __slots__ = (
+        "components", "cost", "deleted", "edge", "label", "parent", "position", "ranking", "taken"
+    )  # fmt: skip
 
     def __init__(
         self, components: frozenset[C], cost: int, parent: Node[C] | None, edge: C | None
@@ -31,9 +32,11 @@ class Node(Generic[C]):
         self.edge = edge
         self.label: frozenset[C] = frozenset()
         """The conflict whose members are this node's edges. Empty for a leaf."""
-        self.pending: list[tuple[int, C]] | None = None
-        """The edges that have no child yet, dearest first. None for a leaf."""
-        self.ranked_by: Bound[C] | None = None
+        self.taken: dict[C, None] | None = None
+        """The edges that have a child by now, in order. None for a leaf."""
+        self.ranking: Sequence[tuple[int, C]] = ()
+        self.position = 0
+        """The edges of `ranking` before this one are all taken."""
         self.deleted = False
 
     def branch(self) -> Iterator[tuple[frozenset[C], C]]:
@@ -71,9 +74,7 @@ class Frontier(Generic[C]):
 
     def expand(self, node: Node[C], conflict: frozenset[C]) -> None:
         """Label a node, and queue its children."""
-        node.label = conflict
-        node.ranked_by = self._conflicts.bound(node.components)
-        node.pending = self._conflicts.rank(conflict, node.ranked_by)
+        node.label, node.taken = conflict, {}
         self.push(node)
 
     def pop(self) -> Node[C] | None:
@@ -86,10 +87,11 @@ class Frontier(Generic[C]):
             bound = self._conflicts.bound(node.components)
             if node.cost + bound.cost > key:
                 self.push(node, node.cost + bound.cost)
-            elif node.pending is None:
+            elif node.taken is None:
                 return node
-            elif node.pending:
-                self._generate_child(node, node.pending, bound, key)
+            else:
+                ranking = self._conflicts.rank(node.label, bound)
+                self._generate_child(node, node.taken, ranking, key)
         return None
 
     def forget_deleted(self) -> None:
@@ -97,17 +99,20 @@ class Frontier(Generic[C]):
         heapify(self._heap)
 
     def _generate_child(
-        self, node: Node[C], pending: list[tuple[int, C]], bound: Bound[C], key: int
+        self, node: Node[C], taken: dict[C, None], ranking: Sequence[tuple[int, C]], key: int
     ) -> None:
-        if node.ranked_by is not bound:
-            node.ranked_by = bound
-            pending[:] = self._conflicts.rank([edge for _, edge in pending], bound)
-        if node.cost + pending[-1][0] <= key:
-            edge = pending.pop()[1]
-            child = Node(node.components | {edge}, node.cost + self._costs[edge], node, edge)
-        else:
-            child = None
-        if pending:
-            self.push(node, max(key, node.cost + pending[-1][0]))
+        """Generate a node's best child if its turn has come, and queue the node for the next."""
+        if node.ranking is not ranking:
+            node.ranking, node.position = ranking, 0
+        child = None
+        while node.position < len(ranking):
+            least_cost, edge = ranking[node.position]
+            if edge not in taken:
+                if child is not None or node.cost + least_cost > key:
+                    self.push(node, max(key, node.cost + least_cost))
+                    break
+                taken[edge] = None
+                child = Node(node.components | {edge}, node.cost + self._costs[edge], node, edge)
+            node.position += 1
         if child is not None and self._admit(child):
             self.push(child, key)

@@ -8,13 +8,14 @@ from circuitdx.search.conflicts import ConflictStore
 from circuitdx.search.frontier import Frontier, Node
 from circuitdx.search.protocol import C
 from circuitdx.search.subsets import SubsetIndex
-from circuitdx.search.tree import TreeSearch
+from circuitdx.search.tree import TreeSearch, check_count
 
 
 class HSTree(TreeSearch[C]):
     """The stateless search: every call of :meth:`leading` builds a new tree."""
 
     def leading(self, count: int | None = None) -> list[frozenset[C]]:
+        check_count(count)
         self.diagnoses = []
         known: SubsetIndex[C] = SubsetIndex()
         conflicts = ConflictStore(self._costs)
@@ -34,7 +35,7 @@ class HSTree(TreeSearch[C]):
             self.statistics.nodes_processed += 1
             if known.holds_subset_of(node.components):
                 continue
-            conflict = conflicts.bound(node.components).smallest
+            conflict = conflicts.smallest_unhit(node.components)
             if conflict is None:
                 conflict = self._find_conflict(node.components)
                 if conflict is None:

@@ -29,7 +29,10 @@ class Reasoner(Protocol[C]):
 
 @dataclass(slots=True)
 class Statistics:
-    """The work that a search has done. Rodler (2020), section 3.3.3, defines the kinds of call."""
+    """The work that a search has done. Rodler (2020), section 3.3.3, defines the kinds of call.
+
+    As in the paper, calls that test the old diagnoses against a new measurement are not counted.
+    """
 
     nodes_generated: int = 0
     nodes_processed: int = 0

@@ -6,6 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection
 from typing import Generic
 
+from circuitdx.errors import OptionError
 from circuitdx.search.costs import Costs
 from circuitdx.search.protocol import C, Reasoner, Statistics
 
@@ -14,7 +15,7 @@ class TreeSearch(ABC, Generic[C]):
     """Lists minimal diagnoses, cheapest first.
 
     `checkpoint` is called many times a second, and may raise to stop the search. `diagnoses` then
-    holds those proven so far, and the search cannot be continued.
+    holds those proven so far, and the next call of :meth:`leading` starts a new tree.
     """
 
     def __init__(
@@ -32,7 +33,7 @@ class TreeSearch(ABC, Generic[C]):
 
     @abstractmethod
     def leading(self, count: int | None = None) -> list[frozenset[C]]:
-        """The `count` best minimal diagnoses, or all. None exist where nothing explains the facts."""
+        """The `count` best minimal diagnoses, or all. Empty where nothing explains the facts."""
 
     @abstractmethod
     def measured(self, refuted: Collection[frozenset[C]] | None = None) -> None:
@@ -45,15 +46,21 @@ class TreeSearch(ABC, Generic[C]):
         return count is None or len(self.diagnoses) < count
 
     def _find_conflict(self, faulty: frozenset[C]) -> frozenset[C] | None:
-        conflict = self._reasoner.find_conflict(faulty)
-        if conflict is None:
+        found = self._reasoner.find_conflict(faulty)
+        if found is None:
             self.statistics.medium_calls += 1
             return None
+        conflict = frozenset(found)
         if not faulty.isdisjoint(conflict):
-            raise ValueError(f"the reasoner's conflict {set(conflict)} meets {set(faulty)}")
+            raise OptionError(f"the reasoner's conflict {set(conflict)} meets {set(faulty)}")
         self.statistics.hard_calls += 1
-        return frozenset(conflict)
+        return conflict
 
     def _count_generated(self, stored: int) -> None:
         self.statistics.nodes_generated += 1
         self.statistics.nodes_stored = max(self.statistics.nodes_stored, stored)
+
+
+def check_count(count: int | None) -> None:
+    if count is not None and count < 0:
+        raise OptionError(f"the number of diagnoses must be 0 or more, not {count!r}")
