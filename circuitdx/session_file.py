@@ -56,7 +56,9 @@ def read(path: str | os.PathLike[str], circuit: Circuit) -> Facts:
     try:
         if os.path.exists(path) and not os.path.isfile(path):
             raise OSError(0, "it is not a regular file")
-        document = json.loads(Path(path).read_bytes(), object_pairs_hook=_without_repeats)
+        document = json.loads(
+            Path(path).read_bytes(), object_pairs_hook=_without_repeats, parse_int=_number
+        )
     except OSError as error:
         raise StorageError(f"cannot read the session: {error.strerror}", place) from error
     except json.JSONDecodeError as error:
@@ -115,6 +117,11 @@ def _made(kind: type[Any], values: dict[str, Any], what: str) -> Any:
     if values.keys() != set(keys):
         raise ValueError(f"{what} must have exactly the keys {', '.join(keys)}")
     return kind(**values)
+
+
+def _number(digits: str) -> float:
+    """An integer beyond the range of floats counts as infinite, so that no check overflows."""
+    return int(digits) if math.isfinite(float(digits)) else float(digits)
 
 
 def _without_repeats(members: list[tuple[str, Any]]) -> dict[str, Any]:

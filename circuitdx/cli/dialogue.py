@@ -38,7 +38,7 @@ class Dialogue:
                 self._turn = self._proposed_vector()
                 return
             case "add", _:
-                session.add_observation(self._pairs(answer.argument))
+                self._add({}, self._pairs(answer.argument))
             case "skip", _ if answer.argument:
                 session.mark_unreachable(answer.argument)
             case "skip", ProbeTurn(probe=probe):
@@ -51,11 +51,11 @@ class Dialogue:
             case "pass" | "fail" | "pairs" | "response", VectorTurn() as asked if (
                 answer.vector is None
             ):
-                session.add_observation(self._response(answer, asked.proposal.inputs))
+                self._add(asked.inputs, self._response(answer, asked.inputs))
             case "pairs" | "reading", _:
                 self._observe(answer)
             case "response", _:
-                session.add_observation(answer.values or {})
+                self._add({}, answer.values or {})
             case _, ProbeTurn():
                 raise dx.OptionError("that answers a test vector; for a probe give 0, 1 or skip")
             case _, VectorTurn():
@@ -100,19 +100,21 @@ class Dialogue:
             raise dx.OptionError(f"say which of the {count} vectors, as in {wire}={value}@0")
         self.session.observe(dx.Probe(wire, vector or 0), value)
 
-    def _response(self, answer: Answer, inputs: Mapping[str, int]) -> dict[str, int]:
-        """The observation that a proposed vector and the answer to it make."""
-        if answer.command in ("pass", "fail"):
-            return {**inputs, **self._outputs(inputs, answer.argument)}
-        values = self._pairs(answer.argument) if answer.values is None else answer.values
+    def _add(self, inputs: Mapping[str, int], values: Mapping[str, int]) -> None:
+        """Take a vector, from the inputs that were proposed and the values that were given."""
         for wire in inputs:
             if values.get(wire, inputs[wire]) != inputs[wire]:
                 raise dx.ObservationError(
                     f"the vector has {wire}={inputs[wire]}; add takes a vector of your own"
                 )
-        if not values.keys() - inputs.keys():
+        if not values.keys() - self.session.circuit.inputs:
             raise dx.ObservationError("give the value of at least one output")
-        return {**inputs, **values}
+        self.session.add_observation({**inputs, **values})
+
+    def _response(self, answer: Answer, inputs: Mapping[str, int]) -> dict[str, int]:
+        if answer.command in ("pass", "fail"):
+            return self._outputs(inputs, answer.argument)
+        return self._pairs(answer.argument) if answer.values is None else answer.values
 
     def _outputs(self, inputs: Mapping[str, int], wrong: str) -> dict[str, int]:
         """The outputs that can be read, given the names of those that are wrong."""

@@ -57,8 +57,14 @@ def prepared() -> Iterator[None]:
 
 def write(text: str) -> None:
     """Send text to standard output at once."""
-    try:
+    with _writing():
         print(text, end="", flush=True)
+
+
+@contextmanager
+def _writing() -> Iterator[None]:
+    try:
+        yield
     except OSError as failure:
         # Python flushes again as it exits, and would then complain.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -71,9 +77,9 @@ def show(*views: RenderableType) -> None:
     """Draw views on standard output, one below the other. A string is text, and never markup."""
     console = _console(stderr=False)
     console.width = min(console.width, _WIDEST)
-    with console.capture() as drawn:
+    with _writing(), console.capture() as drawn:
         for view in views:
-            console.print(view)
+            console.print(view, crop=False)
     write("".join(row.rstrip(" ") + "\n" for row in drawn.get().splitlines()))
 
 

@@ -11,7 +11,7 @@ from circuitdx.cli import output
 from circuitdx.cli.answers import HELP, VECTOR_HELP
 from circuitdx.cli.partners import read_line
 from circuitdx.explanation import DiagnosisExplanation, GateExplanation
-from circuitdx.report import terminal, terminal_explanations, terminal_session, terminal_wires
+from circuitdx.report import terminal_explanations, terminal_session, terminal_wires
 from circuitdx.report.snapshots import Ending, ProbeTurn, Turn, VectorTurn
 from circuitdx.report.terminal_text import (
     CAUTION,
@@ -63,7 +63,7 @@ class Person:
             rows = (*VECTOR_HELP, *HELP[3:]) if isinstance(turn, VectorTurn) else HELP
             output.show(indented(labelled((name(key), line(text)) for key, text in rows)))
         elif topic == "list":
-            output.show(terminal.ranking(session.circuit, turn.diagnoses))
+            output.show(terminal_session.leading(session, turn.diagnoses))
         elif topic == "history":
             output.show(*terminal_session.steps(session.history) or ["  No step so far."])
         elif isinstance(turn, Ending):

@@ -8,6 +8,7 @@ from itertools import groupby
 from typing import TYPE_CHECKING
 
 from rich.console import RenderableType, group
+from rich.segment import Segment, Segments
 from rich.text import Text
 
 from circuitdx.circuit.circuit import Circuit
@@ -22,6 +23,7 @@ from circuitdx.report.terminal_text import (
     listing,
     name,
     percent,
+    printable,
     table,
 )
 from circuitdx.report.terminal_wires import ports
@@ -34,6 +36,8 @@ _NAMES_SHOWN = 40
 _ALTERNATIVES_SHOWN = 8
 _SHARES_SHOWN = 20
 _GATES_IN_A_ROW = 5
+_SHORT_SENTENCE = 70
+_MOST_ROWS_LAID_OUT = 200
 
 HEALTHY = line(
     line("No fault shows:", style=GOOD),
@@ -75,6 +79,8 @@ def together(gates: Collection[str]) -> Text:
 
 
 def ranking(circuit: Circuit, diagnoses: Sequence[Diagnosis]) -> RenderableType:
+    if len(diagnoses) > _MOST_ROWS_LAID_OUT:
+        return _long_ranking(diagnoses)
     return table(
         [">#", ">Probability", "Faulty gates"],
         (
@@ -84,10 +90,19 @@ def ranking(circuit: Circuit, diagnoses: Sequence[Diagnosis]) -> RenderableType:
     )
 
 
+def _long_ranking(diagnoses: Sequence[Diagnosis]) -> Segments:
+    """Bare lines, since laying out a table would take longer than the search that filled it."""
+    rows = [("#", "Probability", "Faulty gates")] + [
+        (str(rank), percent(each.probability), printable(", ".join(sorted(each.gates))))
+        for rank, each in enumerate(diagnoses, 1)
+    ]
+    return Segments((Segment("{:>7}  {:>11}  {}".format(*row)) for row in rows), new_lines=True)
+
+
 @group()
 def result(circuit: Circuit, result: Result, leading: int | None) -> Iterator[RenderableType]:
     found = result.diagnoses
-    many = counted(len(found), "diagnosis", "diagnoses")
+    likeliest = "likeliest diagnosis" if len(found) == 1 else f"{len(found):,} likeliest diagnoses"
     if found and not found[0].gates:
         yield HEALTHY
         return
@@ -95,16 +110,17 @@ def result(circuit: Circuit, result: Result, leading: int | None) -> Iterator[Re
         yield line(TIME_UP, " No diagnosis was proven; raise --timeout.")
         return
     if not result.complete:
-        yield line(TIME_UP, f" It proved the likeliest {many}, and there may be more.")
+        yield line(TIME_UP, f" It proved the {likeliest}, and there may be more.")
     elif len(found) == leading:
-        yield line(f"The likeliest {many}. There may be more: see --all and --minimum.")
+        yield line(f"The {likeliest}. There may be more: see --all and --minimum.")
     else:
-        yield line(f"All {many}." if len(found) > 1 else "There is only one diagnosis.")
-    if len(found) > 1:
+        yield line(f"All {len(found):,} diagnoses." if found[1:] else "There is one diagnosis.")
+    settled = len(found) == 1 != leading and result.complete
+    if not settled:
         yield line("Each explains every vector. Probabilities are shares of this list.")
     yield ""
     yield ranking(circuit, found)
-    if len(found) > 1:
+    if not settled:
         yield ""
         yield line("To narrow them down, circuitdx probe says which wire to measure.", style=QUIET)
 
@@ -126,31 +142,40 @@ def ambiguity(group: AmbiguityGroup, shares: bool = True) -> Iterator[Renderable
         yield line(TIME_UP, f" {size} It found {many} of that size, and there may be more.")
     if group.count:
         yield ""
-        yield indented(factored(group))
+        yield indented(_factored(group))
     if shares and group.count > 1:
         yield ""
         yield _shares(group)
 
 
-def factored(group: AmbiguityGroup) -> RenderableType:
-    """Reads "one of {a, b, c} and one of {d, e}", with a row for each independent choice."""
-    plain = [choice for part in group.parts if len(part) == 1 for choice in part[0]]
-    views: list[RenderableType] = [_all_of(plain)] if plain else []
-    for part in (part for part in group.parts if len(part) > 1):
-        choices = [_all_of(alternative) for alternative in part[:_ALTERNATIVES_SHOWN]]
-        if hidden := len(part) - len(choices):
-            choices.append(line(f"{hidden:,} more, which --json lists"))
-        views.append(labelled(("or" if n else "either", each) for n, each in enumerate(choices)))
-    if len(views) == 1:
-        return views[0]
-    return labelled(("and" if n else "", view) for n, view in enumerate(views))
+def _factored(group: AmbiguityGroup) -> RenderableType:
+    """Reads "one of {a, b, c} and one of {d, e}"."""
+    terms: list[RenderableType] = []
+    for part in group.parts:
+        if len(part) == 1:
+            terms += map(_one_of, part[0])
+            continue
+        ways = [_all_of(list(map(_one_of, each))) for each in part[:_ALTERNATIVES_SHOWN]]
+        if hidden := len(part) - len(ways):
+            ways.append(line(f"{counted(hidden, 'more way')}, which --json lists"))
+        terms.append(labelled(("or" if n else "either", way) for n, way in enumerate(ways)))
+    return _all_of(terms)
 
 
-def _all_of(choices: Sequence[Sequence[str]]) -> Text:
-    return line(" and ").join(
-        line("one of {", listing(choice, _NAMES_SHOWN), "}") if len(choice) > 1 else name(choice[0])
-        for choice in choices
-    )
+def _one_of(gates: Sequence[str]) -> Text:
+    if len(gates) == 1:
+        return name(gates[0])
+    return line("one of {", listing(gates, _NAMES_SHOWN), "}")
+
+
+def _all_of(terms: Sequence[RenderableType]) -> RenderableType:
+    """A sentence where that is short, and else a row for each term."""
+    if len(terms) == 1:
+        return terms[0]
+    words = [term for term in terms if isinstance(term, Text)]
+    if len(words) == len(terms) and len(sentence := line(" and ").join(words)) <= _SHORT_SENTENCE:
+        return sentence
+    return labelled(("and" if n else "", term) for n, term in enumerate(terms))
 
 
 def _shares(group: AmbiguityGroup) -> RenderableType:

@@ -70,19 +70,27 @@ def suspects(diagnoses: Sequence[Diagnosis], most: int) -> Text:
 
 
 @group()
+def leading(session: Session, diagnoses: Sequence[Diagnosis]) -> Iterator[RenderableType]:
+    yield terminal.ranking(session.circuit, diagnoses)
+    if len(diagnoses) == session.options.leading:
+        yield line("There may be more. Probabilities are shares of this list.", style=QUIET)
+
+
+@group()
 def _probe(session: Session, turn: ProbeTurn) -> Iterator[RenderableType]:
     probe, circuit = turn.probe, session.circuit
-    leading = [
+    best = [
         line(f"{percent(each.probability):>6}  ", terminal.gates(circuit, each.gates))
         for each in turn.diagnoses[:_SUSPECTS_SHOWN]
     ]
-    if hidden := len(turn.diagnoses) - len(leading):
-        leading.append(line(f"{'':8}and {hidden:,} more (type list)", style=QUIET))
+    if hidden := len(turn.diagnoses) - len(best):
+        more = "others" if len(turn.diagnoses) == session.options.leading else f"{hidden:,} more"
+        best.append(line(f"{'':8}and {more} (type list)", style=QUIET))
     values = settings(circuit, turn.inputs)
     applied = line(" ").join(values[:_INPUTS_SHOWN])
     if len(values) > _INPUTS_SHOWN:
         applied = line(applied, " ... (type inputs for all)")
-    rows = [("Inputs", applied), ("Suspects", Text("\n").join(leading))]
+    rows = [("Inputs", applied), ("Suspects", Text("\n").join(best))]
     for bit, refuted in enumerate(turn.rules_out):
         gone = suspects(refuted, _SUSPECTS_SHOWN) if refuted else line("nothing yet")
         rows.append((f"{bit} rules out", gone))
@@ -166,4 +174,4 @@ def ending(session: Session, ending: Ending) -> Iterator[RenderableType]:
         yield _shortlist(ending.suspects)
     elif found:
         yield ""
-        yield terminal.ranking(circuit, found)
+        yield leading(session, found)
