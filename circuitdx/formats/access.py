@@ -126,11 +126,7 @@ def _table_entries(source: Source, names: Names) -> list[Entry]:
 
     table = Table(source, fitness, OptionError)
     if is_header(table.header.cells):
-        for row in table.above:
-            if names.knows(row.cells[0]):
-                message = "a wire stands above the header; keep one table in a file"
-                raise OptionError(message, table.place(row))
-        entries = _LAYOUT.below_header(table)
+        entries = _LAYOUT.below_header(table, lambda cells: names.knows(cells[0]))
     else:
         entries = _bare_entries(table, names)
     if not entries:

@@ -54,7 +54,12 @@ class Layout(NamedTuple):
     def roles(self, headings: Iterable[str]) -> set[str]:
         return {role for heading in headings if (role := self.role(heading))}
 
-    def below_header(self, table: Table) -> list[Entry]:
+    def below_header(self, table: Table, is_entry: Callable[[Sequence[str]], bool]) -> list[Entry]:
+        """The entries of a table with a header. `is_entry` tells an entry from a title."""
+        for row in table.above:
+            if is_entry(row.cells):
+                message = "an entry stands above the header; move it below, or put # before it"
+                raise self.error_class(message, table.place(row))
         columns: dict[str, int] = {}
         for column, heading in enumerate(table.headings()):
             if (role := self.role(heading)) and columns.setdefault(role, column) != column:

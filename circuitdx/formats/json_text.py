@@ -10,7 +10,7 @@ from typing import Any
 
 from circuitdx.errors import CircuitdxError, Place
 from circuitdx.formats.source import Source
-from circuitdx.formats.text_files import Number
+from circuitdx.formats.text_files import Number, require_splittable
 
 _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"\s*+(:?)')
 _SPACE = re.compile(r"[ \t\n]*")
@@ -30,6 +30,7 @@ class JsonObject:
 
 def parse_json(source: Source, error_class: type[CircuitdxError]) -> list[Any]:
     """The documents of a file: one, or several in a row as in JSON Lines."""
+    require_splittable(source, ",", error_class)
     decoder = json.JSONDecoder(
         object_pairs_hook=lambda pairs: JsonObject([Member(*pair) for pair in pairs]),
         parse_int=Number,

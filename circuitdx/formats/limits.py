@@ -14,3 +14,6 @@ MAX_OBSERVED_VALUES = 20_000_000
 """Counts each wire in each vector of a file, as one short number can give a whole bus."""
 MAX_PRIOR_PATTERNS = 1_000
 """Counts name patterns and gate types, each of which takes a pass over the gates."""
+MAX_TABLE_LINES = 4_000_000
+MAX_TABLE_CELLS = 40_000_000
+"""Both are counted before a table or JSON is split, which takes far more memory than its text."""

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from circuitdx.errors import Place, PriorError
-from circuitdx.formats.entries import Entry, Layout
+from circuitdx.formats.entries import Entry, Layout, read_number
 from circuitdx.formats.json_text import JsonObject, parse_json
 from circuitdx.formats.source import Source
 from circuitdx.formats.table import Table
@@ -70,11 +70,16 @@ def _fitness(cells: Sequence[str]) -> int:
     return 1 if re.search(r"[;\t| ]", cells[0]) else 2
 
 
+def _is_entry(cells: Sequence[str]) -> bool:
+    prior = read_number(cells[1].removesuffix("%")) if _fitness(cells) else None
+    return prior is not None and (prior < 1 or cells[1].endswith("%"))
+
+
 def _table_entries(source: Source) -> Iterator[Entry]:
     """Columns under known headings, or else two columns of names and priors."""
     table = Table(source, _fitness, PriorError)
     if _is_header(table.header.cells):
-        yield from _LAYOUT.below_header(table)
+        yield from _LAYOUT.below_header(table, _is_entry)
         return
     for row in table.uncommented_rows():
         entry = _LAYOUT.of_row(table, row, {"name": 0, "prior": 1})

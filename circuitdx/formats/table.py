@@ -13,6 +13,7 @@ from typing import NamedTuple
 from circuitdx.errors import CircuitdxError, Place
 from circuitdx.formats.logic import count
 from circuitdx.formats.source import Source
+from circuitdx.formats.text_files import require_splittable
 
 HEADER_WITHIN_ROWS = 100
 
@@ -52,6 +53,7 @@ class Table:
             best = max(best, self._best_row(" ", fitness), key=lambda b: b[0][0])
         _, self.separator, position = best
 
+        require_splittable(source, self.separator, error_class)
         rows = list(self._split(self.separator))
         if not rows:
             raise error_class("the file is empty", Place(source.name))
@@ -81,6 +83,8 @@ class Table:
                     lines = io.StringIO(text[offset : stream.tell()])
                     next(csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True))
                 cells = [cell.strip().strip(_INVISIBLE) for cell in cells]
+                if separator == " " and cells[:1] == ["#"]:
+                    cells[:2] = ["".join(cells[:2])]  # NumPy's "# a b" heads two columns.
                 if any(cells):
                     yield Row(offset, cells)
                 offset = stream.tell()
@@ -93,7 +97,9 @@ class Table:
         headings = self.headings()
         width = len(headings)
         rows = []
-        for row in self.below:
+        # Dashes right under the header underline it, or say that its columns have no unit.
+        underlined = bool(self.below) and not "".join(self.below[0].cells).strip("-= ")
+        for row in self.below[underlined:]:
             cells = row.cells
             fits = width <= len(cells) and not any(cells[width:])
             if _is_marked(row) and not (fits and any(cells[1:])):

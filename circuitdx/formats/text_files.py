@@ -6,6 +6,7 @@ import os
 import re
 
 from circuitdx.errors import CircuitdxError, OptionError, Place
+from circuitdx.formats import limits
 from circuitdx.formats.source import Source, decode, read_bytes, read_source
 
 _JSON_START = re.compile(r'\s*+(\[\s*+[\[{\]"]|\{\s*+["}])')
@@ -39,6 +40,17 @@ def read_text(
 def extension(source: Source) -> str:
     """The extension of the file's name, in lower case and without that of gzip."""
     return os.path.splitext(source.name.lower().removesuffix(".gz"))[1]
+
+
+def require_splittable(source: Source, separator: str, error_class: type[CircuitdxError]) -> None:
+    lines = source.text.count("\n")
+    for number, limit, noun in (
+        (lines, limits.MAX_TABLE_LINES, "lines"),
+        (lines + source.text.count(separator), limits.MAX_TABLE_CELLS, "cells"),
+    ):
+        if number > limit:
+            message = f"the file has more than {limit:,} {noun}, the limit; use a part of it"
+            raise error_class(message, Place(source.name))
 
 
 def is_json(source: Source) -> bool:

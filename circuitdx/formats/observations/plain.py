@@ -22,8 +22,8 @@ def read_plain(source: Source, circuit: Circuit) -> list[Observation] | None:
     if not _PLAIN_HEADER.fullmatch(header) or not body.isascii():
         return None
     names = header.split(",")
-    wires = set(map(circuit.graph.index.get, names))
-    if None in wires or len(wires) != len(names) or len(names) < 2 or set(names) <= {"0", "1"}:
+    wires = list(map(circuit.graph.index.get, names))
+    if None in wires or len(names) < 2 or set(names) <= {"0", "1"}:
         return None
     rows = body.encode().rstrip(b"\n") + b"\n"
     width = len(names)
@@ -35,6 +35,12 @@ def read_plain(source: Source, circuit: Circuit) -> list[Observation] | None:
         or separators != (b"," * (width - 1) + b"\n") * length
     ):
         return None
+    # An output that is an input has two columns, and a wire may have two names.
+    firsts: dict[int | None, int] = {}
+    for column, wire in enumerate(wires):
+        first = firsts.setdefault(wire, column)
+        if first != column and cells[first::width] != cells[column::width]:
+            return None
     require_room(length, len(cells), Place(source.name))
     bits = cells.translate(_BITS)
     return [

@@ -19,7 +19,7 @@ _LEVELS = {
 _UNOBSERVED = re.compile(r"[xzu?-]*|nan?|n/a")
 _PREFIXED = re.compile(r"0([xb])([0-9a-z_?]+)|([0-9]{0,6})'([bohd])([0-9a-z_?]+)")
 _WHOLE = re.compile(r"\+?([0-9]+)([.,]0*)?")
-_NUMPY_BIT = re.compile(r"([01])[.,]0*e\+0+")
+_SCIENTIFIC_BIT = re.compile(r"([01])(?:[.,]0*)?e[-+]?0+")
 _VALUE_LIKE = re.compile(r"[-+]?[0-9a-fxz?_.,' ]+|[0-9]*'s?[bohd]\w+|[-+.,0-9]+e[-+]?[0-9]+")
 _RADIXES = {"b": 2, "o": 8, "d": 10, "h": 16, "x": 16}
 _DIGITS = "0123456789abcdef"
@@ -93,7 +93,7 @@ def read_bits(text: str, name: str, width: int, radix: int | None, decimal: bool
 
 
 def _read_level(folded: str, text: str, name: str) -> str:
-    if whole := _WHOLE.fullmatch(folded) or _NUMPY_BIT.fullmatch(folded):
+    if whole := _WHOLE.fullmatch(folded) or _SCIENTIFIC_BIT.fullmatch(folded):
         folded = whole[1]
     if folded in _LEVELS:
         return _LEVELS[folded]

@@ -78,15 +78,18 @@ class _Sampler:
             for position, wire in enumerate(targets)
             if wire
         }
-        self._rival_bits = [
-            (rival.name, wire, bit)
-            for rival in rivals
-            for wire, bit in rival.bits().items()
-            if self._bits.get(wire, bit) != bit
-        ]
         self._values: dict[str, str] = {}
-        for code, _ in (*self._bits.values(), *(bit for _, _, bit in self._rival_bits)):
+        for code, _ in self._bits.values():
             self._watch(code)
+        # Each is listed under both codes, and is compared again only when one of them changes.
+        self._rival_bits: dict[str, list[tuple[str, str, tuple[str, int]]]] = {}
+        for rival in rivals:
+            for wire, bit in rival.bits().items():
+                if self._bits.get(wire, bit) != bit:
+                    self._watch(bit[0])
+                    for code in (bit[0], self._bits[wire][0]):
+                        self._rival_bits.setdefault(code, []).append((rival.name, wire, bit))
+        self._changed_since_sample: dict[str, str] = {}
 
         graph = names.circuit.graph
         self._inputs: dict[str, list[tuple[str, int]]] = {}
@@ -138,14 +141,7 @@ class _Sampler:
         waveform, values = self._waveform, self._values
         total = len(self.observations) + repeats
         require_room(total, total * len(self._bits), Place(waveform.source.name))
-        for rival, wire, (code, position) in self._rival_bits:
-            own_code, own_position = self._bits[wire]
-            if values[code][position] != values[own_code][own_position]:
-                raise waveform.error(
-                    f"scopes {quoted(self._fit.name)} and {quoted(rival)} both fit the circuit, "
-                    f"and differ on wire {wire!r} at {waveform.moment(time)}; "
-                    "choose the device's with --scope"
-                )
+        self._require_rivals_agree(time)
         observation: Observation = {}
         try:
             for code, targets in self._fields:
@@ -155,6 +151,18 @@ class _Sampler:
             raise waveform.error(f"at {waveform.moment(time)}, {error.message}") from None
         self.observations += [observation.copy() for _ in range(repeats)]
         self._held_since = time
+
+    def _require_rivals_agree(self, time: Fraction | int) -> None:
+        for changed in self._changed_since_sample:
+            for rival, wire, (code, position) in self._rival_bits.get(changed, ()):
+                own_code, own_position = self._bits[wire]
+                if self._values[code][position] != self._values[own_code][own_position]:
+                    raise self._waveform.error(
+                        f"scopes {quoted(self._fit.name)} and {quoted(rival)} both fit the "
+                        f"circuit, and differ on wire {wire!r} at {self._waveform.moment(time)}; "
+                        "choose the device's with --scope"
+                    )
+        self._changed_since_sample.clear()
 
     def _advance(self, time: int, changes: Mapping[str, str]) -> None:
         """Apply changes. One that no input caused shows that the last sample came too early."""
@@ -171,6 +179,7 @@ class _Sampler:
                 )
                 self._checks_settling = False
         self._values.update(changes)
+        self._changed_since_sample.update(changes)
 
     def _changed(
         self, wires: Mapping[str, list[tuple[str, int]]], changes: Mapping[str, str]
