@@ -6,7 +6,7 @@ Needs the pyeda extra.
 
 from pyeda.inter import exprvar
 
-from circuitdx.reasoning.knowledge_base import KnowledgeBase
+from circuitdx import KnowledgeBase
 from circuitdx.search import DynamicHS, HSTree
 
 A, B, C = map(exprvar, "ABC")

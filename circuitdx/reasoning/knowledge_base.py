@@ -16,13 +16,12 @@ from circuitdx.errors import (
     did_you_mean,
 )
 from circuitdx.reasoning.sat import Solver
-from circuitdx.search.costs import Costs
+from circuitdx.search.costs import DEFAULT_PRIOR, Costs
 from circuitdx.search.protocol import C
 
 Formula: TypeAlias = Any
 """A pyeda expression, or text in pyeda's syntax such as ``"A => ~B"``."""
 
-DEFAULT_PRIOR = 0.01
 _MOST_QUOTED_NODES = 30
 _MOST_QUOTED_FACTS = 6
 

@@ -5,8 +5,7 @@ from operator import and_
 
 import pytest
 
-from circuitdx import ContradictionError, MissingExtraError, OptionError, PriorError
-from circuitdx.reasoning.knowledge_base import KnowledgeBase
+from circuitdx import ContradictionError, KnowledgeBase, MissingExtraError, OptionError, PriorError
 from circuitdx.search import DynamicHS
 from tests import oracle
 from tests.search.sessions import Theory, knowledge_steps

@@ -5,7 +5,6 @@ import random
 from itertools import product
 
 import circuitdx as dx
-from circuitdx.reasoning.knowledge_base import KnowledgeBase
 from circuitdx.search import Costs, DynamicHS, HSTree
 from tests import oracle
 
@@ -156,7 +155,7 @@ def knowledge_steps(rng):
     background = [text] if models and rng.getrandbits(1) else []
     theory.true += [models for _ in background]
     axioms = {name: text for name, (text, _) in theory.axioms.items()}
-    knowledge = KnowledgeBase(axioms, background=background)
+    knowledge = dx.KnowledgeBase(axioms, background=background)
     yield knowledge, theory
     for _ in range(7):
         text, models = Theory.formula(rng, rng.randint(1, 2))

@@ -33,9 +33,9 @@ def test_no_bound_exceeds_the_cost_of_the_cheapest_hitting_set():
         assert bound.cost <= cheapest(unhit, costs), seed
 
         edges = [each for each in known if each not in node]
-        ranked = store.rank(edges, bound)
+        ranked = store.rank(frozenset(edges), bound)
         assert sorted(edge for _, edge in ranked) == edges, seed
-        assert [key for key, _ in ranked] == sorted((key for key, _ in ranked), reverse=True), seed
+        assert [key for key, _ in ranked] == sorted(key for key, _ in ranked), seed
         for key, edge in ranked:
             assert costs[edge] <= key <= cheapest([*unhit, {edge}], costs), seed
 

@@ -20,4 +20,4 @@ def test_it_behaves_as_a_plain_set_of_conflicts():
             # The same nodes again and again, so that an outdated cached answer would show.
             for node in oracle.subsets(sorted(frozenset().union(*plain))[:3]):
                 unhit = [each for each in store if each.isdisjoint(node)]
-                assert store.bound(node).smallest == (unhit[0] if unhit else None), seed
+                assert store.smallest_unhit(node) == (unhit[0] if unhit else None), seed

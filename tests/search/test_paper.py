@@ -6,7 +6,7 @@ from operator import sub
 
 import pytest
 
-from circuitdx.reasoning.knowledge_base import KnowledgeBase
+from circuitdx import KnowledgeBase
 from circuitdx.search import Costs, DynamicHS, HSTree
 from tests import oracle
 from tests.search.sessions import Family

@@ -1,9 +1,12 @@
 """What callers of either tree can rely on."""
 
+from itertools import count
+
 import pytest
 
-from circuitdx import CircuitdxError
-from circuitdx.search import DynamicHS, HSTree
+from circuitdx import OptionError
+from circuitdx.search import Costs, DynamicHS, HSTree
+from tests import oracle
 from tests.search.sessions import Family
 
 BOTH = pytest.mark.parametrize("tree", [DynamicHS, HSTree])
@@ -38,8 +41,65 @@ def test_a_conflict_that_meets_the_faulty_set_is_refused(tree):
         def find_conflict(self, faulty):
             return self.conflicts[0]
 
-    with pytest.raises((ValueError, CircuitdxError), match="conflict"):
-        tree(Stubborn(["ab"])).leading()
+    with pytest.raises(OptionError, match=r"^the reasoner's conflict {'a'} meets {'a'}$"):
+        tree(Stubborn(["a"])).leading()
+
+
+def test_a_conflict_outside_the_suspects_is_refused():
+    class Careless(Family):
+        def find_conflict_within(self, suspects):
+            return self.conflicts[-1]
+
+    family = Careless(["ab"])
+    search = DynamicHS(family)
+    search.leading()
+    family.conflicts.append(frozenset("c"))
+    search.measured()
+    with pytest.raises(OptionError, match=r"^the reasoner's conflict {'c'} is not in {'[ab]'}$"):
+        search.leading()
+
+
+@BOTH
+def test_a_conflict_may_be_an_iterator(tree):
+    class Lazy(Family):
+        def find_conflict(self, faulty):
+            conflict = super().find_conflict(faulty)
+            return None if conflict is None else iter(conflict)
+
+    assert tree(Lazy(["a", "b"])).leading() == [{"a", "b"}]
+
+
+@BOTH
+def test_counts_of_zero_and_less(tree):
+    search = tree(Family(["ab"]))
+    assert search.leading(0) == []
+    with pytest.raises(OptionError, match="must be 0 or more, not -1"):
+        search.leading(-1)
+
+
+@BOTH
+def test_nothing_is_lost_wherever_the_reasoner_is_interrupted(tree):
+    class Interrupted(Family):
+        def _minimal(self):
+            self.calls_left -= 1
+            if self.calls_left == 0:
+                raise TimeoutError
+            return super()._minimal()
+
+    for calls in count(1):
+        family = Interrupted(["abc", "bd", "cd"])
+        family.calls_left, search = calls, tree(family)
+        for conflict in ("ad", "c", "ef"):
+            family.conflicts.append(frozenset(conflict))
+            search.measured()
+            try:
+                found = search.leading()
+            except TimeoutError:
+                found = search.leading()
+            oracle.assert_leading(found, oracle.hitting_sets(family.conflicts))
+        if family.calls_left > 0:
+            break
+    assert calls > 10
 
 
 @BOTH
@@ -115,3 +175,15 @@ def test_a_quick_check_without_a_witness_is_followed_by_the_complete_one():
     assert set(search.leading()) == {frozenset("ad"), frozenset("bc"), frozenset("bd")}
     assert asked[:3] == ["bd", "b", "d"]
     assert search.statistics.hard_calls == 2
+
+
+def test_a_reused_conflict_is_first_reduced_to_what_new_evidence_leaves_of_it():
+    family = Family(["ab", "cde"])
+    priors = {"a": 0.2, "b": 0.19, "c": 0.1, "d": 0.01, "e": 0.01}
+    search = DynamicHS(family, Costs(priors.get))
+    assert search.leading(1) == [{"a", "c"}]
+    family.conflicts.append(frozenset("cd"))
+    search.measured([])
+    assert search.leading() == [{"a", "c"}, {"b", "c"}, {"a", "d"}, {"b", "d"}]
+    assert set(search.conflicts) == {frozenset("ab"), frozenset("cd")}
+    assert (search.statistics.hard_calls, search.statistics.easy_calls) == (2, 1)
