@@ -58,7 +58,7 @@ def route_channel(nets: Sequence[Net], left: int) -> int:
             net.sidestep = left
         taken = [other.track for other in order[:position] if _near(net.span, other.span)]
         net.track = max(taken, default=left) + _TRACK_PITCH
-    return max((net.track for net in order), default=left) + _TRACK_PITCH
+    return max((net.track for net in order), default=left + _TRACK_PITCH) + _TRACK_PITCH
 
 
 def _best_position(net: Net, order: list[Net]) -> int:

@@ -14,6 +14,7 @@ from dataclasses import dataclass, field
 from circuitdx.report.html.channel import GRID, Net, Point, route_channel
 
 _MARGIN = 4 * GRID
+_ROW_WIDTH = 1100
 
 
 @dataclass(eq=False)
@@ -48,10 +49,42 @@ class Sheet:
 
 
 def lay_out(boxes: Sequence[Box], links: Sequence[Link]) -> Sheet:
-    """Fill in the place of each box and the course of each link. The links must form no loop."""
-    if not boxes:
-        return Sheet(0, 0, [])
+    """Fill in the place of each box and the course of each link.
+
+    A link that would close a loop, as one can through a cell of several outputs, gets no points.
+    """
+    pieces = []
+    for members in _connected(boxes, links):
+        own = [link for link in links if link.source in members]
+        pieces.append((_lay_out_piece(members, own), members, own))
+    # Pieces that share no wire stand in rows, as Graphviz would stack them into a tower.
+    room = max([_ROW_WIDTH, *(sheet.width for sheet, _, _ in pieces)])
+    left = top = width = height = _MARGIN
+    junctions = []
+    for sheet, members, own in sorted(pieces, key=lambda piece: -piece[0].height):
+        if left + sheet.width > _MARGIN + room:
+            left, top = _MARGIN, height
+        for box in members:
+            box.x, box.y = box.x + left, box.y + top
+        for link in own:
+            link.points = [(x + left, y + top) for x, y in link.points]
+        junctions += [(x + left, y + top) for x, y in sheet.junctions]
+        left += sheet.width + _MARGIN
+        width, height = max(width, left), max(height, top + sheet.height + _MARGIN)
+    return Sheet(width, height, junctions)
+
+
+def _connected(boxes: Sequence[Box], links: Sequence[Link]) -> list[list[Box]]:
+    piece = {box: number for number, box in enumerate(boxes)}
+    for link in links:
+        merged, kept = piece[link.target], piece[link.source]
+        piece = {box: kept if number == merged else number for box, number in piece.items()}
+    return [[box for box in boxes if piece[box] == each] for each in dict.fromkeys(piece.values())]
+
+
+def _lay_out_piece(boxes: Sequence[Box], links: Sequence[Link]) -> Sheet:
     _place(boxes, links, by_pins=False)
+    links = [link for link in links if link.source.column < link.target.column]
     _choose_inputs(links)
     courses = _split_at_columns(links)
     hops = list(dict.fromkeys(hop for course in courses for hop in course))
@@ -64,7 +97,7 @@ def lay_out(boxes: Sequence[Box], links: Sequence[Link]) -> Sheet:
     for link, course in zip(links, courses, strict=True):
         link.input = course[-1].input
         link.points = [point for hop in course for point in hop.points]
-    return Sheet(width, max(box.y + box.height for box in everything) + _MARGIN, junctions)
+    return Sheet(width, max(box.y + box.height for box in everything), junctions)
 
 
 def _place(boxes: Sequence[Box], links: Sequence[Link], *, by_pins: bool) -> None:
@@ -98,7 +131,7 @@ def _place(boxes: Sequence[Box], links: Sequence[Link], *, by_pins: bool) -> Non
     top = max(y + box.height / 2 for box, (_, y) in centres.items())
     for box, (x, y) in centres.items():
         box.column = columns.index(round(x))
-        box.y = _MARGIN + int((top - y - box.height / 2) / GRID + 0.5) * GRID
+        box.y = int((top - y - box.height / 2) / GRID + 0.5) * GRID
 
 
 def _by_target(links: Sequence[Link]) -> dict[Box, list[Link]]:
@@ -135,7 +168,7 @@ def _split_at_columns(links: Sequence[Link]) -> list[list[Link]]:
 
 def _route(boxes: Sequence[Box], hops: Sequence[Link]) -> tuple[int, list[Point]]:
     """Set the columns side by side, each gap as wide as its wires need."""
-    x, junctions = _MARGIN, []
+    x, junctions = 0, []
     for column in range(max(box.column for box in boxes) + 1):
         members = [box for box in boxes if box.column == column]
         width = max(box.width for box in members)
@@ -153,4 +186,4 @@ def _route(boxes: Sequence[Box], hops: Sequence[Link]) -> tuple[int, list[Point]
                 hop.points = [(hop.source.x + hop.source.width, net.start), *net.corners(end)]
     for hop in hops:
         hop.points.append((hop.target.x, hop.target.y + hop.input))
-    return x + _MARGIN, junctions
+    return x, junctions

@@ -9,6 +9,8 @@ from dataclasses import dataclass
 from itertools import chain, zip_longest
 from typing import NamedTuple
 
+from rich.cells import cell_len
+
 from circuitdx.circuit.circuit import Gate
 from circuitdx.report.html.channel import GRID
 from circuitdx.report.html.excerpt import excerpt_of, pins_of
@@ -20,8 +22,8 @@ from circuitdx.report.terminal_text import printable
 from circuitdx.steps import Reading, Unreachable
 
 _MOST_IN_FOCUS = 30
-_MOST_SYMPTOMS = 6
-_MOST_LOOSE_PINS = 5
+_MOST_SYMPTOMS = 8
+_MOST_LOOSE_PINS = 8
 _LONGEST_LABEL = 18
 _LETTER = 6.7  # the width of one, in the labels' monospaced type
 _LINE = 3 * GRID
@@ -103,13 +105,14 @@ def schematic_of(story: Story) -> Schematic:
     ]
     symptoms: list[Terminal] = []
     for symptom in story.symptoms:
-        if symptom.wire in sources and len(symptoms) < 2 * _MOST_SYMPTOMS:
+        if symptom.wire in sources:
             symptoms.append(terminal := _symptom(symptom))
             link = Link(*sources[symptom.wire], terminal.box)
             wires.append(Wire(symptom.name, link, True, symptom.wire in trail))
     wires.sort(key=lambda wire: (wire.wrong, wire.direct))  # on a shared trunk, the last shows
     boxes = [each.box for each in (*inputs.values(), *symptoms)]
     sheet = lay_out([each.box for each in gates.values()] + boxes, [wire.link for wire in wires])
+    wires = [wire for wire in wires if wire.link.points]
     return Schematic(sheet, list(gates.values()), list(inputs.values()), symptoms, wires)
 
 
@@ -123,7 +126,7 @@ def _wanted(story: Story, focus: list[int], probed: list[int]) -> Iterator[int]:
     """Wires whose drivers are worth drawing, the most telling first."""
     graph = story.circuit.graph
     yield from (graph.gate_wires[gate][0] for gate in focus[:_MOST_IN_FOCUS])
-    yield from (symptom.wire for symptom in story.symptoms[:_MOST_SYMPTOMS])
+    yield from _telling_symptoms(story, focus[:_MOST_IN_FOCUS])
     # Suspects that lasted longer come first, and take turns with probes so that both get room.
     beliefs = [frame.belief for frame in reversed(story.frames)]
     least = [max(each.suspicion.values(), default=0) / 20 for each in beliefs]
@@ -138,6 +141,16 @@ def _wanted(story: Story, focus: list[int], probed: list[int]) -> Iterator[int]:
     latest = probed[::-1]
     turns = zip_longest(latest[::2], latest[1::2], suspects)
     yield from (wire for wire in chain(*turns) if wire is not None)
+
+
+def _telling_symptoms(story: Story, focus: list[int]) -> list[int]:
+    """A few wrong wires, among them one downstream of each gate in focus."""
+    graph, wrong = story.circuit.graph, [symptom.wire for symptom in story.symptoms]
+    downstream = []
+    for gate in focus:
+        reached = set(graph.fan_out(graph.gate_wires[gate]))
+        downstream += [wire for wire in wrong if wire in reached][:1]
+    return list(dict.fromkeys(downstream + wrong))[:_MOST_SYMPTOMS]
 
 
 def _gate_figure(story: Story, gate: int, linked: int, probed: dict[int, list[int]]) -> GateFigure:
@@ -170,7 +183,7 @@ def _input(name: str, frames: list[int]) -> Terminal:
 
 def _symptom(symptom: Symptom) -> Terminal:
     label = _shortened(symptom.name)
-    box = Box(max(_width_of(label) + 38, 84), 8 * GRID, [_LINE], [_LINE])
+    box = Box(max(_width_of(label) + 38, 96), 8 * GRID, [_LINE], [_LINE])
     return Terminal(symptom.name, label, box, [], symptom)
 
 
@@ -185,4 +198,4 @@ def _shortened(name: str) -> str:
 
 
 def _width_of(label: str) -> int:
-    return 2 * math.ceil(len(label) * _LETTER / 2)
+    return 2 * math.ceil(cell_len(label) * _LETTER / 2)

@@ -103,15 +103,24 @@ class _Replay:
                 return status, belief_in(known or [], None, self._odds, complete=complete)
             observations = self._session.observations
             return status, self._search(observations, self._seconds / 2, known, ranked=True)
+        listed: list[frozenset[str]] = []
+        group = None
         if isinstance(result, Result):
-            belief = belief_in(_sets(result.diagnoses), None, self._odds, complete=result.complete)
+            listed = _sets(result.diagnoses)
         elif isinstance(result, AmbiguityGroup):
-            belief = belief_in([], result, self._odds, complete=result.complete)
+            group = result
         else:
             raise OptionError(
                 f"result must be a Result or an AmbiguityGroup, not a {type(result).__name__}"
             )
-        return "open" if result.complete else "timeout", belief
+        circuit = self._session.circuit
+        named = frozenset(group.shares if group else ()).union(*listed)
+        if strangers := named.difference(circuit.gates):
+            raise OptionError(
+                f"result is of another circuit: {circuit.name!r} has no gate {min(strangers)!r}"
+            )
+        status = "open" if result.complete else "timeout"
+        return status, belief_in(listed, group, self._odds, complete=result.complete)
 
     def explain(self, gates: frozenset[str]) -> DiagnosisExplanation:
         session, seconds = self._session, max(0.0, self._seconds / 4)
@@ -158,10 +167,12 @@ class _Replay:
         complete = group.complete
         if ranked:
             rest = max(0.0, start + seconds - perf_counter())
-            found = diagnose(circuit, observations, _LEADING, priors, timeout=rest)
+            leading = self._session.options.leading or _LEADING
+            found = diagnose(circuit, observations, leading, priors, timeout=rest)
             listed, complete = _sets(found.diagnoses), complete and found.complete
         self._seconds -= perf_counter() - start
-        if not listed and priors is None:
+        # The first few of many combinations say less than the factored group does.
+        if not listed and priors is None and (group.count <= _LEADING or group.cardinality == 1):
             listed = list(islice(group, _LEADING))
         return belief_in(listed or [], group, self._odds, complete=complete)
 
