@@ -31,7 +31,7 @@ def one_gate(logic, arity):
 
 
 def assert_encodes(graph, arity, table):
-    """The clauses allow just the table's output in each row. Returns the variables that they add."""
+    """The clauses allow just the table's output in each row. Returns the variables added."""
     pins, output, fresh = list(range(1, arity + 1)), arity + 1, itertools.count(arity + 2)
     encoded = clauses.wire_clauses(graph, graph.index["y"], output, pins, fresh.__next__)
     with Solver("glucose4", bootstrap_with=encoded) as solver:

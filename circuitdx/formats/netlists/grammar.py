@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
-from lark import Lark, Token, Transformer, UnexpectedCharacters, UnexpectedToken
+from lark import Lark, Token, Transformer, UnexpectedInput, UnexpectedToken
 
 from circuitdx.errors import NetlistError
 from circuitdx.formats.source import Source
@@ -38,13 +38,14 @@ class Grammar:
         """Parse from an offset on. What lies before is blanked, so that offsets stay true."""
         try:
             return self._parser.parse(" " * start + source.text[start:])
-        except UnexpectedCharacters as error:
-            at, expected = error.pos_in_stream or 0, error.allowed
-        except UnexpectedToken as error:
-            at = len(source.text) if error.token.type == "$END" else error.pos_in_stream or 0
-            expected = error.accepts or error.expected
+        except UnexpectedInput as error:
+            ended = isinstance(error, UnexpectedToken) and error.token.type == "$END"
+            at = len(source.text) if ended else error.pos_in_stream or 0
+            expected = error.interactive_parser.accepts()  # type: ignore[no-untyped-call]
         if word := _WORD.match(source.text, at):
-            found = "the line ends" if word[0] == "\n" else f"found {word[0]!r}"
+            found = f"found {word[0]!r}"
+            if word[0] == "/*" and source.text.find("*/", word.end()) < 0:
+                found = "this comment never ends"
         else:
             found, at = "the file ends", len(source.text.rstrip())
         raise NetlistError(f"expected {self._describe(expected)}, but {found}", source.place(at))

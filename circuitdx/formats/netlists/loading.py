@@ -5,7 +5,7 @@ from __future__ import annotations
 import gc
 import os
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from importlib import import_module
 from itertools import islice
@@ -82,20 +82,17 @@ def _locate(name: str) -> str:
 
 def _read(source: Source, format: str, top: str | None, libraries: list[str]) -> Draft:
     _refuse_too_many_gates(source, format)
-    reader = import_module(f"{__package__}.{format}")
-    draft: Draft
+    read: Callable[..., Draft] = import_module(f"{__package__}.{format}").read
     if format in ("blif", "verilog"):
         from circuitdx.formats.netlists.library import Library
 
-        draft = reader.read(source, top, Library(libraries))
-    elif format == "dxc":
-        draft = reader.read(source, top)
-    elif top is None:
-        draft = reader.read(source, without_gz(source.name).stem)
-    else:
+        return read(source, top, Library(libraries))
+    if format == "dxc":
+        return read(source, top)
+    if top is not None:
         message = f"a .{format} netlist has no modules to choose from; leave out --top"
         raise OptionError(message, Place(source.name))
-    return draft
+    return read(source, without_gz(source.name).stem)
 
 
 def _refuse_too_many_gates(source: Source, format: str) -> None:

@@ -12,10 +12,10 @@ from tests.formats.netlists.helpers import CELLS, assert_computes, read, refusal
 from tests.formats.netlists.samples import SAMPLES, catalogue
 
 PINS = [f"i{n}" for n in range(1, 1001)]
-LISTED = ", ".join(PINS)
+LISTED, SPACED = ", ".join(PINS), " ".join(PINS)
 WIDE = {
     "bench": f"INPUT({LISTED})\nOUTPUT(o1)\no1 = AND({LISTED})",
-    "blif": f".inputs {' '.join(PINS)}\n.outputs o1\n.names {' '.join(PINS)} o1\n{'1' * 1000} 1\n.end",
+    "blif": f".inputs {SPACED}\n.outputs o1\n.names {SPACED} o1\n{'1' * 1000} 1\n.end",
     "isc": "".join(f"{pin[1:]} {pin} inpt 1 0\n" for pin in PINS)
     + f"2000 o1 and 0 1000\n{' '.join(pin[1:] for pin in PINS)}",
     "primitive": f"module m(input {LISTED}, output o1); and (o1, {LISTED}); endmodule",

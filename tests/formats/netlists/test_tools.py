@@ -77,9 +77,9 @@ def test_what_abc_writes(bundled):
 def test_what_yosys_writes(bundled):
     abc("read source.bench; write_blif source.blif")
     yosys(
-        "read_blif -wideports source.blif; write_verilog luts.v; write_verilog -noexpr lut_cells.v; "
-        "techmap; opt_expr; clean; abc -fast; clean; write_verilog assigns.v; "
-        "write_verilog -noexpr cells.v; write_blif covers.blif"
+        "read_blif -wideports source.blif; write_verilog luts.v; "
+        "write_verilog -noexpr lut_cells.v; techmap; opt_expr; clean; abc -fast; clean; "
+        "write_verilog assigns.v; write_verilog -noexpr cells.v; write_blif covers.blif"
     )
     # In BLIF, Yosys puts a backslash before a name that begins with a digit.
     write("covers.blif", Path("covers.blif").read_text().replace("\\", ""))

@@ -104,6 +104,8 @@ class Nets:
     def integer(self, expression: Expression) -> int:
         """The value of an index, a bound or a count."""
         match expression:
+            case Number(text) if text.isdigit() and len(text) < 10:
+                return int(text)
             case Operation("-", [Number(text) as number]) if "'" not in text:
                 return -self.integer(number)
             case Number():

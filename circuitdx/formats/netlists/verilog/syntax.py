@@ -185,7 +185,9 @@ class _Records(Transformer[Token, list[Definition]]):
     def simple_connection(self, tokens: list[Token]) -> Connection:
         port, _, wire = tokens[0][1:-1].partition("(")
         at = offset(tokens[0]) + len(tokens[0]) - len(wire.lstrip()) - 1
-        return Connection(port.rstrip(), Signal(wire.strip(), (), at))
+        name, _, index = wire.strip().partition("[")
+        select = [Number(index[:-1], at + len(name) + 1)] if index else ()
+        return Connection(port.rstrip(), Signal(name, select, at))
 
     def signal(self, children: list[Any]) -> Signal:
         return Signal(_identifier(children[0]), children[1:], offset(children[0]))

@@ -186,6 +186,11 @@ IF_NOT_PLAIN = f"if this is not a plain netlist, {ADVICE.format('-auto-top')}"
             "1: 'bufif1' is not read: a wire has one driver and is 0 or 1, "
             "so switches and three-state gates have no place",
         ),
+        ("inv u(.i( b[2] ), .o(y));", "11: bit 2 is outside b[1:0]"),
+        (
+            "not (y, a) /* ;",
+            f"12: expected ',' or ';', but this comment never ends; {IF_NOT_PLAIN}",
+        ),
         ("inv u(a);", "1: module 'inv' has 2 ports, but this connects 1"),
         ("inv (a, y);", "1: an instance of module 'inv' needs a name"),
         ("inv u(.i(a), .i(a));", "8: port 'i' is connected twice"),
