@@ -84,7 +84,9 @@ def _probe(session: Session, turn: ProbeTurn) -> Iterator[RenderableType]:
         for each in turn.diagnoses[:_SUSPECTS_SHOWN]
     ]
     if hidden := len(turn.diagnoses) - len(best):
-        more = "others" if len(turn.diagnoses) == session.options.leading else f"{hidden:,} more"
+        more = f"{hidden:,} more"
+        if len(turn.diagnoses) == session.options.leading:
+            more = f"others; shares are of the best {len(turn.diagnoses):,}"
         best.append(line(f"{'':8}and {more} (type list)", style=QUIET))
     values = settings(circuit, turn.inputs)
     applied = line(" ").join(values[:_INPUTS_SHOWN])
@@ -112,6 +114,7 @@ def _vector(session: Session, turn: VectorTurn) -> Iterator[RenderableType]:
         style=HEADING,
     )
     yield inputs(session.circuit, proposal.inputs)
+    yield from _as_a_change(session, proposal.inputs)
     circuit, permanent = session.circuit, proposal.assumption == "permanent"
     healthy = circuit.evaluate(proposal.inputs)
     yield line("A healthy device gives")
@@ -127,11 +130,25 @@ def _vector(session: Session, turn: VectorTurn) -> Iterator[RenderableType]:
         yield indented(line("and ", counted(hidden, "less likely response")))
 
 
+def _as_a_change(session: Session, values: Mapping[str, int]) -> Iterator[RenderableType]:
+    """Of many inputs, it is easier to set only those that differ from an earlier vector's."""
+    changes = [
+        {wire: bit for wire, bit in values.items() if seen.get(wire) != bit}
+        for seen in session.observations
+    ]
+    nearest = min(changes, key=len, default=values)
+    if nearest and len(settings(session.circuit, values)) > max(_INPUTS_SHOWN, 2 * len(nearest)):
+        yield line(f"That is vector {changes.index(dict(nearest))}, but for")
+        yield inputs(session.circuit, nearest)
+
+
 @group()
 def _shortlist(found: Suspects) -> Iterator[RenderableType]:
     yield line(f"Suspects with nothing assumed ({len(found.possible):,}):")
     yield indented(suspects(found.possible, _SHORTLIST_SHOWN))
-    if found.permanent:
+    if found.permanent and len(found.permanent) == len(found.possible):
+        yield line(f"They all stay, even {_ASSUMPTIONS['permanent']}.")
+    elif found.permanent:
         yield line(f"Of those, {_ASSUMPTIONS['permanent']} ({len(found.permanent):,}):")
         yield indented(suspects(found.permanent, _SHORTLIST_SHOWN))
     else:

@@ -13,6 +13,7 @@ from circuitdx.report.terminal_text import (
     CAUTION,
     GOOD,
     HEADING,
+    QUIET,
     counted,
     indented,
     line,
@@ -86,7 +87,9 @@ def _probes(story: Story) -> Iterator[RenderableType]:
         gone, kept = turn.rules_out[reading.value], turn.rules_out[1 - reading.value]
         where = f" in vector {reading.vector}" if len(story.vectors) > 1 else ""
         effect = f"{len(gone):,} of {len(gone) + len(kept):,}" if gone else "-" if kept else ""
-        favoured = terminal_session.suspects(kept, 2 if all(len(d.gates) == 1 for d in kept) else 1)
+        favoured = terminal_session.suspects(kept, 2)
+        if kept[1:] and any(len(each.gates) > 1 for each in kept[:3]):
+            favoured = line(terminal.together(kept[0].gates), f" and {len(kept) - 1:,} more")
         rows.append(
             (str(number), line(name(reading.wire), where), str(reading.value), effect, favoured)
         )
@@ -96,9 +99,14 @@ def _probes(story: Story) -> Iterator[RenderableType]:
     )
     yield ""
     yield table([">Probe", "Wire", ">Reads", ">Rules out", "Suspects left"], rows)
+    notes = []
+    if any("+" in row[4].plain for row in rows):
+        notes.append("a+b stands for gates a and b failing together.")
     if any(row[3] == "-" for row in rows):
+        notes.append("A probe marked - went as the suspects predicted, and so builds the proof.")
+    if notes:
         yield ""
-        yield line("A probe marked - went as the suspects predicted, and so builds the proof.")
+        yield from (line(note, style=QUIET) for note in notes)
 
 
 @group()

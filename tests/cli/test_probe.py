@@ -162,6 +162,16 @@ def test_a_vector_can_be_asked_for_and_declined():
     assert "What to expect if each fault is a permanent stuck-at or inversion" in words
 
 
+def test_a_wide_vector_is_also_shown_as_a_change(tmp_path):
+    pins = [f"i{number}" for number in range(20)]
+    ports = [f"INPUT({pin})" for pin in pins]
+    gates = [f"all = AND({', '.join(pins[1:])})", "y = AND(all, i0)"]
+    (tmp_path / "wide.bench").write_text("\n".join([*ports, "OUTPUT(y)", *gates]))
+    arguments = [tmp_path / "wide.bench", *(f"{pin}=1" for pin in pins), "y=0", "--no-probes"]
+    changed = [f"{pin}=0" for pin, bit in converse(arguments)[0]["inputs"].items() if not bit]
+    assert f"That is vector 0, but for {' '.join(changed)} A" in run("probe", *arguments).words
+
+
 def test_why_names_the_reading_that_cleared_a_gate():
     answers = ["10=1", "why 10", "explain 1"]
     _, _, why, explanation, _ = converse(C17, *answers)
