@@ -1,3 +1,4 @@
+import dataclasses
 import math
 
 import pytest
@@ -147,3 +148,9 @@ def test_a_damaged_file_gives_wires_or_a_clear_error(read, sample):
     for reachable, costs in surviving_mutants(read, sample):
         assert costs.keys() <= set(reachable) <= wires
         assert all(0 < cost < math.inf for cost in costs.values())
+
+
+def test_a_port_that_nothing_drives_is_not_probed(read):
+    circuit = dataclasses.replace(dx.load("full_adder"), unconnected=frozenset({"spare"}))
+    with warned("ports that nothing drives are not probed: 'spare'"):
+        assert read("half,2\nspare,3\n", circuit) == (["half"], {"half": 2})
