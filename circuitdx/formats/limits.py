@@ -1,4 +1,4 @@
-"""How large an input may be. docs/formats.md states these, and each is far above real designs."""
+"""How large an input may be. The docs state these, and each is far above real designs."""
 
 MAX_FILE_BYTES = 256 << 20
 """Holds for a file as stored, and again after decompression."""

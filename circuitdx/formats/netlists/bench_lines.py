@@ -15,11 +15,11 @@ Statement = tuple[str | None, str, str | None, list[str], int]
 _NAME = r"[^\s(),=#]++"
 _GAP = r"[ \t]*+"
 _LINE = re.compile(
-    rf"""(?:\s++|\#[^\n]*+)*+
+    rf"""(?>(?:\s++|\#[^\n]*+)*)
     (?P<statement>
         (?:(?P<port>INPUT|OUTPUT)(?={_GAP}\()|(?P<wire>{_NAME}){_GAP}={_GAP}(?P<kind>[A-Za-z]\w*+))
         {_GAP}(?:(?P<table>0x[0-9A-Fa-f]++){_GAP}(?=\())?
-        (?:\(\s*+(?P<pins>{_NAME}(?:\s*+,\s*+{_NAME})*+)\s*+\){_GAP})?
+        (?:\(\s*+(?P<pins>{_NAME}(?:\s*+,\s*+{_NAME})*)\s*+\){_GAP})?
         (?=[\n\#]|\Z)
     )?""",
     re.VERBOSE,

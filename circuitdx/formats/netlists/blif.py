@@ -32,7 +32,7 @@ from circuitdx.formats.netlists.library import Library
 from circuitdx.formats.source import Source
 
 _CONTINUATION = re.compile(r"\\[^\S\n]*\n")
-_ROW = re.compile(r"\S(?:\\[^\S\n]*\n|[^\n])*+")
+_ROW = re.compile(r"\S(?:\\[^\S\n]*\n|[^\n])*")
 _LATCH_OPTIONS = re.compile(r"((fe|re|ah|al|as) \S+ ?)?[0-3]?")
 _YOSYS_CONSTANTS = {("$false", "GND"): 0, ("$undef", "GND"): 0, ("$true", "VDD"): 1}
 # Timing, annotations, and the encoding of a state machine whose logic stands beside it.

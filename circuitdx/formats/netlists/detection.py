@@ -21,7 +21,7 @@ _EXTENSIONS = {
     ".gv": "verilog",
     ".sv": "verilog",
 }
-_COMMENTS = re.compile(r"(?:\s+|(?:#|//|\*)[^\n]*|/\*.*?\*/)*+", re.DOTALL)
+_COMMENTS = re.compile(r"(?:\s+|(?:#|//|\*)[^\n]*|/\*.*?\*/)*", re.DOTALL)
 # No valid file begins as one of another format does, so the content can overrule the extension.
 _OPENINGS = {
     "dxc": r"<\?xml|<!|<(\w+:)?systemCatalog",

@@ -1,5 +1,6 @@
 import gc
 import gzip
+import re
 from pathlib import Path
 
 import pytest
@@ -7,6 +8,7 @@ import pytest
 import circuitdx as dx
 from tests.formats.netlists.helpers import CELLS, read, refusal
 from tests.formats.netlists.samples import SAMPLES
+from tests.support import ROOT
 
 pytestmark = pytest.mark.filterwarnings("ignore::circuitdx.CircuitdxWarning")
 
@@ -29,6 +31,13 @@ def test_the_content_tells_the_format_however_it_was_saved(format, way):
     for name in ("netlist.txt", "misnamed.v.gz"):
         Path(name).write_bytes(SAVED[way](SAMPLES[format]))
         assert dx.load(Path(name), library=CELLS).fingerprint == clean.fingerprint
+
+
+def test_no_pattern_repeats_a_group_possessively():
+    """Python before 3.11.5 matches ``(...)*+`` wrongly, and later ones can crash on it."""
+    files = [*ROOT.glob("grammars/*.lark"), *ROOT.glob("circuitdx/formats/netlists/**/*.py")]
+    assert files
+    assert not [file.name for file in files if re.search(r"[^\\]\)[*+?]\+", file.read_text())]
 
 
 def test_a_file_comes_before_the_bundled_circuit_of_its_name():
