@@ -11,6 +11,8 @@ from itertools import chain
 from circuitdx.ambiguity import AmbiguityGroup
 from circuitdx.diagnosis import Diagnosis
 
+_FAR_BEHIND = 0.05
+
 
 @dataclass(frozen=True)
 class Belief:
@@ -29,6 +31,12 @@ class Belief:
     def front(self) -> Collection[str]:
         """The gates of the smallest diagnoses, or of the listed ones if those are not known."""
         return self.suspicion if self.group is None else self.group.shares
+
+    @property
+    def leading(self) -> list[str]:
+        """The suspects, less those that are far behind the first."""
+        floor = max(self.suspicion.values(), default=0) * _FAR_BEHIND
+        return [gate for gate, share in self.suspicion.items() if share >= floor]
 
     @property
     def best(self) -> frozenset[str]:

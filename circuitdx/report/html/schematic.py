@@ -129,14 +129,7 @@ def _wanted(story: Story, focus: list[int], probed: list[int]) -> Iterator[int]:
     yield from _telling_symptoms(story, focus[:_MOST_IN_FOCUS])
     # Suspects that lasted longer come first, and take turns with probes so that both get room.
     beliefs = [frame.belief for frame in reversed(story.frames)]
-    least = [max(each.suspicion.values(), default=0) / 20 for each in beliefs]
-    strong = [
-        name
-        for belief, floor in zip(beliefs, least, strict=True)
-        for name, share in belief.suspicion.items()
-        if share >= floor
-    ]
-    names = dict.fromkeys([*strong, *beliefs[0].suspicion])
+    names = dict.fromkeys(chain(*(belief.leading for belief in beliefs), beliefs[0].suspicion))
     suspects = [graph.gate_wires[graph.gate_index[name]][0] for name in names]
     latest = probed[::-1]
     turns = zip_longest(latest[::2], latest[1::2], suspects)
