@@ -24,6 +24,7 @@ from circuitdx.formats.messages import listed, warn
 from circuitdx.formats.observations.loading import parse_observations
 from circuitdx.formats.source import Source
 from circuitdx.formats.text_files import read_text
+from circuitdx.priors import Priors
 
 
 class Unit(NamedTuple):
@@ -56,7 +57,9 @@ class Batch:
     ) -> Ranking:
         """Add a line to `output` for each of the `logs` that has none, and rank all its lines."""
         self._check_options()
-        ranking, identities = Ranking(), Identities()
+        odds = Priors(self.circuit.graph, self.priors).odds
+        ranking = Ranking({gate: odds(n) for n, gate in enumerate(self.circuit.gates)})
+        identities = Identities()
         seen: set[str] = set()
         changed: list[str] = []
 

@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+import math
 from bisect import insort
 from collections import Counter
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from circuitdx.campaigns.journal import Line
+from circuitdx.campaigns.recurrence import Recurrence
 
 STATUSES = ("diagnosed", "healthy", "timeout", "invalid", "crashed")
 
 _PARTS_OF_A_UNIT = 10**15  # sums of whole numbers do not depend on their order
+_DECIMALS = 9
 _PROBLEMS_KEPT = 5
 
 
@@ -19,20 +23,25 @@ class RankedGate(NamedTuple):
     """Gates of equal expectation share a rank."""
     gate: str
     expected_units: float
+    """Its total share, but with the units of a recurring defect counted in full."""
+    total_share: float
     suspected_in: int
     """The units whose ambiguity group holds the gate."""
+    recurring: bool
 
 
 class Ranking:
-    """The totals of a batch. Its size follows the circuit's, and not the number of units."""
+    """The totals of a batch, given each gate's prior `odds` of a fault."""
 
-    def __init__(self) -> None:
+    def __init__(self, odds: Mapping[str, float]) -> None:
         self.statuses = dict.fromkeys(STATUSES, 0)
         self.warned = 0
         self.problems: list[tuple[str, str]] = []
         """The first few logs, by path, that have no answer, each with its reason."""
+        self._odds = odds
         self._parts: Counter[str] = Counter()
         self._suspected: Counter[str] = Counter()
+        self._recurrence = Recurrence()
 
     @property
     def units(self) -> int:
@@ -50,20 +59,42 @@ class Ranking:
     def add(self, line: Line) -> None:
         self.statuses[line["status"]] += 1
         self.warned += "warnings" in line
-        if "error" in line:
+        if line["status"] == "diagnosed":
+            for gate, share in line["shares"].items():
+                if gate not in self._odds or not 0 <= share <= 1:
+                    raise ValueError(f"gate {gate!r} cannot have the share {share!r}")
+                self._parts[gate] += round(share * _PARTS_OF_A_UNIT)
+            self._suspected.update(line["shares"].keys())
+            self._recurrence.add(line["shares"])
+        elif line["status"] != "healthy":
             insort(self.problems, (line["log"], line["error"].partition("\n")[0]))
             del self.problems[_PROBLEMS_KEPT:]
-            return
-        for gate, share in line["shares"].items():
-            self._parts[gate] += round(float(share) * _PARTS_OF_A_UNIT)
-            self._suspected[gate] += 1
 
     def gates(self) -> list[RankedGate]:
         """Every gate that some unit suspects, the greatest expectation first."""
-        ranked: list[RankedGate] = []
-        for position, gate in enumerate(sorted(self._parts, key=lambda g: (-self._parts[g], g)), 1):
-            expected = self._parts[gate] / _PARTS_OF_A_UNIT
-            tied = ranked and ranked[-1].expected_units == expected
-            rank = ranked[-1].rank if tied else position
-            ranked.append(RankedGate(rank, gate, expected, self._suspected[gate]))
-        return ranked
+        # Gates that no log suspects may be beyond the tests' reach, so they take no part of chance.
+        odds = math.fsum(self._odds[gate] for gate in self._parts)
+        faults = self._parts.total() / _PARTS_OF_A_UNIT
+        by_chance = {gate: faults * self._odds[gate] / odds for gate in self._parts}
+        expected, recurring = self._parts.copy(), set()
+        for group, units in self._recurrence.beyond_chance(by_chance):
+            for gate, share in group:
+                expected[gate] += round(units * (1 - share) * _PARTS_OF_A_UNIT)
+                recurring.add(gate)
+        ranks: dict[float, int] = {}
+        order = sorted((-_in_units(parts), gate) for gate, parts in expected.items())
+        return [
+            RankedGate(
+                rank=ranks.setdefault(negated, place),
+                gate=gate,
+                expected_units=-negated,
+                total_share=_in_units(self._parts[gate]),
+                suspected_in=self._suspected[gate],
+                recurring=gate in recurring,
+            )
+            for place, (negated, gate) in enumerate(order, 1)
+        ]
+
+
+def _in_units(parts: int) -> float:
+    return round(parts / _PARTS_OF_A_UNIT, _DECIMALS)

@@ -39,10 +39,12 @@ def draw_ranking(path: str, ranking: Ranking, most: int, circuit: str) -> None:
     gates = ranking.gates()[: min(most, _MOST_BARS)]
     with _figure(path, 8, 1.8 + 0.27 * len(gates)) as figure:
         axes = figure.subplots()
-        bars = axes.barh(range(len(gates)), [each.expected_units for each in gates], color=_BLUE)
-        axes.bar_label(bars, fmt="{:,.2f}", padding=3)
+        widths = [each.expected_units for each in gates]
+        colours = [_ORANGE if each.recurring else _BLUE for each in gates]
+        labels = [f"{g.expected_units:,.2f}{', recurs' if g.recurring else ''}" for g in gates]
+        axes.bar_label(axes.barh(range(len(gates)), widths, color=colours), labels, padding=3)
         axes.set_yticks(range(len(gates)), [_label(each.gate) for each in gates])
-        axes.margins(x=0.1, y=0.01)
+        axes.margins(x=0.2, y=0.01)
         axes.invert_yaxis()
         axes.set_xlabel("Expected number of units explained")
         units = counted(ranking.statuses["diagnosed"], "diagnosed unit")

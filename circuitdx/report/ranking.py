@@ -54,14 +54,21 @@ def _table(gates: list[RankedGate], most: int, diagnosed: int) -> list[Renderabl
             f"{each.expected_units:,.2f}",
             text.percent(min(1.0, each.expected_units / diagnosed)),
             f"{each.suspected_in:,}",
+            text.line("recurs", style=text.BAD) if each.recurring else "",
         )
         for each in gates[:most]
     ]
-    headers = (">Rank", "Gate", ">Expected units", ">Of diagnosed", ">Suspected in")
+    headers = (">Rank", "Gate", ">Expected units", ">Of diagnosed", ">Suspected in", "")
     views: list[RenderableType] = [text.table(headers, rows)]
     if hidden := gates[most:]:
         tied = sum(each.rank == gates[most - 1].rank for each in hidden)
         ties = f", {tied:,} of them level with the last row" if tied else ""
         more = text.counted(len(hidden), "more gate")
         views.append(text.line(f"{more}{ties}; --csv and --json give all.", style=text.QUIET))
+    if any(each.recurring for each in gates[:most]):
+        key = (
+            "Recurs: more units have the same suspects than chance allows. Each of those suspects "
+            "would explain them, so each counts them in full."
+        )
+        views.append(text.line(key, style=text.QUIET))
     return views

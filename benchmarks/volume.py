@@ -1,0 +1,130 @@
+"""Volume diagnosis: two processes against one, and whether a planted defect tops the ranking.
+
+Run it as ``python -m benchmarks.volume NETLIST``.
+"""
+
+from __future__ import annotations
+
+import argparse
+import csv
+import json
+import random
+import subprocess
+import sys
+import tempfile
+import time
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import circuitdx as dx
+from circuitdx.circuit.simulation import simulate
+from circuitdx.device import fault_effects
+
+TARGET_RATIO = 1.7
+PLANTED_EVERY = 10
+PATTERNS = 16
+DRAWS = 10_000
+
+Fault = dict[str, str]
+
+
+class Tester:
+    """Applies a set of random patterns to a unit, and logs those under which it fails."""
+
+    def __init__(self, circuit: dx.Circuit, rng: random.Random) -> None:
+        self._circuit, self._rng, index = circuit, rng, circuit.graph.index
+        self._inputs = {index[name]: rng.getrandbits(PATTERNS) for name in circuit.inputs}
+        self._healthy = simulate(circuit.graph, self._inputs)
+        self._ports = {name: index[name] for name in (*circuit.inputs, *circuit.outputs)}
+
+    def log(self, fault: Fault) -> list[list[Any]] | None:
+        """The rows of the unit's log, or None if it passes."""
+        graph = self._circuit.graph
+        values, wrong = simulate(graph, self._inputs, *fault_effects(graph, fault)), 0
+        for wire in self._ports.values():
+            wrong |= values[wire] ^ self._healthy[wire]
+        failing = [pattern for pattern in range(PATTERNS) if wrong >> pattern & 1]
+        rows = [[values[wire] >> n & 1 for wire in self._ports.values()] for n in failing]
+        return [list(self._ports), *rows] if rows else None
+
+    def random_failure(self) -> tuple[Fault, list[list[Any]]]:
+        """A random stuck-at fault that the patterns expose, and its log."""
+        for _ in range(DRAWS):
+            gate = self._rng.choice(self._circuit.graph.gate_names)
+            fault = {gate: self._rng.choice(("sa0", "sa1"))}
+            if rows := self.log(fault):
+                return fault, rows
+        sys.exit(f"the patterns expose no fault of {self._circuit.name}")
+
+
+def write_logs(circuit: dx.Circuit, folder: Path, units: int, seed: int) -> tuple[str, set[str]]:
+    """A log for each failing unit. Returns the planted gate, and the logs that it is in."""
+    tester, carriers = Tester(circuit, random.Random(seed)), set()
+    (planted,), planted_rows = tester.random_failure()
+    for unit in range(units):
+        path = folder / f"unit{unit:05}.csv"
+        if unit % PLANTED_EVERY == 0:
+            carriers.add(str(path))
+        rows = planted_rows if str(path) in carriers else tester.random_failure()[1]
+        with path.open("w", newline="", encoding="utf-8") as file:
+            csv.writer(file).writerows(rows)
+    return planted, carriers
+
+
+def timed_batch(netlist: str, folder: Path, output: Path, jobs: int) -> tuple[float, Any]:
+    """The seconds that the whole command takes, and its summary."""
+    command = [sys.executable, "-m", "circuitdx", "batch", netlist, str(folder), "--json"]
+    command += ["--output", str(output), "--jobs", str(jobs)]
+    start = time.perf_counter()
+    summary = subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout
+    return time.perf_counter() - start, json.loads(summary)
+
+
+def look_alikes(output: Path, carriers: set[str]) -> set[str]:
+    """The gates that explain every unit with the defect, so that no log tells them from it."""
+    explained: Counter[str] = Counter()
+    with output.open() as file:
+        for line in map(json.loads, file):
+            if line["log"] in carriers:
+                explained.update(line["shares"].keys())
+    return {gate for gate, units in explained.items() if units == len(carriers)}
+
+
+def measure(netlist: str, units: int = 1000, seed: int = 0) -> bool:
+    """Print the figures, and say whether all targets are met."""
+    circuit = dx.load(netlist)
+    with tempfile.TemporaryDirectory() as scratch:
+        (folder := Path(scratch, "logs")).mkdir()
+        planted, carriers = write_logs(circuit, folder, units, seed)
+        one, serial = timed_batch(netlist, folder, Path(scratch, "one.jsonl"), jobs=1)
+        two, summary = timed_batch(netlist, folder, Path(scratch, "two.jsonl"), jobs=2)
+        alike = look_alikes(Path(scratch, "two.jsonl"), carriers)
+
+    ranking = summary["ranking"]
+    places = [place for place, row in enumerate(ranking, 1) if row["gate"] in alike]
+    on_top = planted in alike and places[-1] == len(alike)
+    mine = next(row for row in ranking if row["gate"] == planted)
+    print(f"{units:,} logs of {circuit.name}, gate {planted} stuck in {len(carriers):,}")
+    print(f"one process {one:.1f} s, two {two:.1f} s: {one / two:.2f}x (target {TARGET_RATIO}x)")
+    print(f"the two summaries are {'equal' if serial == summary else 'DIFFERENT'}")
+    print(f"the planted gate has rank {mine['rank']}, with {mine['expected_units']:.2f} units")
+    print(
+        f"the {len(alike)} that explain all its units stand in places {places[0]} to {places[-1]}"
+        f" of {len(ranking):,}: {'on top' if on_top else 'NOT alone on top'}"
+    )
+    return one / two >= TARGET_RATIO and serial == summary and on_top
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.volume", description=__doc__)
+    parser.add_argument("netlist", help="a netlist file, or a bundled circuit")
+    parser.add_argument("--units", type=int, default=1000)
+    parser.add_argument("--seed", type=int, default=0)
+    given = parser.parse_args(arguments)
+    return 0 if measure(given.netlist, given.units, given.seed) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
