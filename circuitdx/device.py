@@ -35,6 +35,8 @@ class Device:
     """
 
     def __init__(self, circuit: Circuit, faults: Mapping[str, str] | Iterable[str]) -> None:
+        if not isinstance(circuit, Circuit):
+            raise OptionError(f"expected a Circuit, not {circuit!r}; load() reads one from a file")
         if not isinstance(faults, Iterable):
             raise OptionError(f"faults must be gate names, or map them to modes, not {faults!r}")
         if not isinstance(faults, Mapping):

@@ -12,7 +12,7 @@ from circuitdx.errors import OptionError, did_you_mean
 from circuitdx.logbook import Logbook
 from circuitdx.problem import Problem
 from circuitdx.reasoning.fault_modes import FAULT_MODES, fitting_faults, refuting_vectors
-from circuitdx.reasoning.involvement import Involvement, Undecided
+from circuitdx.reasoning.involvement import Involvement
 from circuitdx.steps import Unreachable
 
 
@@ -74,7 +74,12 @@ class GateExplanation:
     conflict: Conflict | None = None
     """For a suspect, a conflict that holds it. For another gate, one that does not."""
     cleared_by: int | None = None
-    """The step since which it is cleared. None if it never was a suspect."""
+    """The step since which it is cleared, or None if it never was a suspect.
+
+    Where this is not `complete`, an earlier step may already have cleared it.
+    """
+    at_least: int | None = None
+    """Where it is undecided, it is proven that no minimal diagnosis with fewer gates holds it."""
     alone: bool | None = None
     """Whether it is a diagnosis by itself."""
     not_alone_since: int | None = None
@@ -132,24 +137,26 @@ def explain_gate(logbook: Logbook, name: str, deadline: Deadline) -> GateExplana
     if not problem.priors.can_fail(gate):
         return GateExplanation(name, "trusted", alone=False, complete=True)
     now, found = Involvement(problem.evidence, problem.priors, deadline), GateExplanation(name)
-    with suppress(OutOfTime, Undecided):
+    with suppress(OutOfTime):
         found = replace(found, alone=now.explains([gate]) and not now.explains([]))
         if not found.alone:
             since = _not_alone_since(logbook, gate, deadline)
             found = replace(found, not_alone_since=since)
-        diagnosis = None
-        with suppress(Undecided):
-            diagnosis = now.diagnosis_holding(gate)
-            found = replace(found, verdict="suspect" if diagnosis else "cleared")
+        diagnosis, at_least = now.diagnosis_holding(gate)
         if diagnosis:
-            found = replace(found, diagnosis=problem.names(diagnosis))
+            found = replace(found, verdict="suspect", diagnosis=problem.names(diagnosis))
+        elif at_least:
+            found = replace(found, at_least=at_least)
+        else:
+            found = replace(found, verdict="cleared")
         # A conflict that misses the rest of a minimal diagnosis has to hold the gate.
         avoiding = diagnosis - {gate} if diagnosis else frozenset([gate])
         found = replace(found, conflict=_conflict(logbook, now, avoiding))
         if found.verdict == "cleared":
-            past = _looking_back(logbook, deadline)
-            step = next((step for step, before in past if before.diagnosis_holding(gate)), None)
-            found = replace(found, cleared_by=step)
+            for step, before in _looking_back(logbook, deadline):
+                diagnosis, at_least = before.diagnosis_holding(gate)
+                if diagnosis or at_least:
+                    return replace(found, cleared_by=step, complete=not at_least)
         found = replace(found, complete=found.verdict != "undecided")
     return found
 

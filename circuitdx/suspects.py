@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping
 from contextlib import closing, suppress
 from dataclasses import dataclass
-from itertools import islice, product
+from itertools import count, islice, product
 
+from circuitdx.circuit.single_faults import single_faults
 from circuitdx.deadline import Deadline, OutOfTime
 from circuitdx.diagnosis import Diagnosis, ranked
 from circuitdx.engines import Engine
@@ -66,32 +67,43 @@ class Shortlist:
         self._fits: dict[frozenset[int], list[Faults]] = {}
         self._complete = False
         self.timed_out = True
-        with (
-            suppress(OutOfTime),
-            closing(Engine(problem, engine, deadline, Statistics())) as search,
-        ):
-            self._complete = self._gather(search)
+        with suppress(OutOfTime):
+            self._complete = self._gather_single_faults() or self._gather(engine)
             self.timed_out = False
         if self._fits and not any(self._fits.values()):
-            size = len(next(iter(self._fits)))
-            self._complete |= any(len(diagnosis) > size for diagnosis in self._fits)
+            size = min(map(len, self._fits))
             self._fits = {diagnosis: [] for diagnosis in self._fits if len(diagnosis) <= size}
 
-    def _gather(self, search: Engine) -> bool:
+    def _gather_single_faults(self) -> bool:
+        """The usual case, which needs no search. False where no one permanent fault fits."""
+        problem = self._problem
+        if problem.evidence.failing_vectors():
+            wires = single_faults(problem.evidence, problem.priors.can_fail, self._deadline)
+            for wire in wires or ():
+                self._add(frozenset([problem.graph.owners[wire]]))
+        return any(self._fits.values())
+
+    def _gather(self, engine: str) -> bool:
         """Take diagnoses until one is larger than the best that fits. False if too many come."""
         size, multiple = None, 0
-        while found := search.leading(len(self._fits) + 1)[len(self._fits) :]:
-            diagnosis = found[0]
-            if size is not None and len(diagnosis) > size:
-                break
-            multiple += len(diagnosis) > 1
-            if multiple > MOST_MULTIPLE_FAULTS:
-                return False
+        with closing(Engine(self._problem, engine, self._deadline, Statistics())) as search:
+            for taken in count():
+                found = search.leading(taken + 1)[taken:]
+                if not found or (size is not None and len(found[0]) > size):
+                    break
+                multiple += len(found[0]) > 1
+                if multiple > MOST_MULTIPLE_FAULTS:
+                    return False
+                if self._add(found[0]) and size is None:
+                    size = len(found[0])
+        return True
+
+    def _add(self, diagnosis: frozenset[int]) -> bool:
+        """List a diagnosis, and say whether permanent faults fit it."""
+        if diagnosis not in self._fits:
             fitting = fitting_faults(self._problem.evidence, diagnosis, self._deadline)
             self._fits[diagnosis] = list(islice(fitting, (len(FAULT_MODES) + 1) ** _MOST_WIRES))
-            if size is None and self._fits[diagnosis]:
-                size = len(diagnosis)
-        return True
+        return bool(self._fits[diagnosis])
 
     def suspects(self) -> Suspects:
         permanent = [diagnosis for diagnosis, fits in self._fits.items() if fits]

@@ -18,6 +18,7 @@ from circuitdx.suspects import Suspects
 
 Response = Mapping[str, int]
 _MOST_SHOWN = 10
+_ASSUMPTION = "if each fault is a permanent stuck-at or inversion, and there are as few as can be"
 _HEADLINES = {
     "healthy": "no fault shows in these vectors",
     "isolated": "the fault is isolated",
@@ -40,10 +41,10 @@ class Findings:
 
     def __str__(self) -> str:
         lines = [_HEADLINES[self.status], *_listed(self.diagnoses)]
-        if self.suspects is not None:
-            assumption = "if each fault is a permanent stuck-at or inversion"
-            if self.suspects.permanent:
-                lines += [assumption, *_listed(self.suspects.permanent)]
+        if self.suspects is not None and self.suspects.permanent:
+            lines += [_ASSUMPTION, *_listed(self.suspects.permanent)]
+            if not self.suspects.complete:
+                lines.append("  and perhaps others: a limit cut this list short")
         return "\n".join(lines)
 
 

@@ -8,8 +8,10 @@ from __future__ import annotations
 
 from collections.abc import Collection
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from circuitdx.circuit.evidence import Evidence
+from circuitdx.circuit.single_faults import cone_of, repairing_flips, single_faults
 from circuitdx.deadline import Deadline
 from circuitdx.priors import Priors
 from circuitdx.reasoning.clauses import wire_clauses
@@ -21,11 +23,16 @@ from circuitdx.reasoning.maxsat import Optimiser
 from circuitdx.reasoning.miter import require_difference
 from circuitdx.reasoning.sat import Solver
 
-MOST_CANDIDATES = 200
+MOST_CANDIDATES = 100
+_MOST_GUESSES = 32
 
 
-class Undecided(Exception):
-    """Too many candidates were refuted, and more are left."""
+class Finding(NamedTuple):
+    """With neither field, it is proven that no minimal diagnosis holds the gate."""
+
+    diagnosis: frozenset[int] | None = None
+    at_least: int | None = None
+    """Where the search gave up, the fewest gates that such a diagnosis could have."""
 
 
 @dataclass(frozen=True)
@@ -40,19 +47,23 @@ class Involvement:
         free = self.evidence.wires_of(gates)
         return next(refuting_vectors(self.evidence, {}, free, self.deadline), None) is None
 
-    def diagnosis_holding(self, gate: int) -> frozenset[int] | None:
-        """A minimal diagnosis that holds the gate, or None where it is proven that none does."""
+    def diagnosis_holding(self, gate: int) -> Finding:
         if self.explains([]):
-            return None
+            return Finding()
         if self.explains([gate]):
-            return frozenset([gate])
-        without: list[frozenset[int]] = []
-        for vector in self.evidence.failing_vectors():
-            if self._touches_failure(gate, vector) and (
-                found := self._needed_in(vector, gate, without)
-            ):
+            return Finding(frozenset([gate]))
+        evidence = self.evidence
+        vectors = [v for v in evidence.failing_vectors() if self._touches_failure(gate, v)]
+        singles = vectors and single_faults(evidence, self.priors.can_fail, self.deadline)
+        without = [frozenset([evidence.graph.owners[wire]]) for wire in singles or ()]
+        bounds = []
+        for vector in vectors:
+            found = self._needed_in(vector, gate, without)
+            if found.diagnosis:
                 return found
-        return None
+            if found.at_least:
+                bounds.append(found.at_least)
+        return Finding(None, min(bounds, default=None))
 
     def minimal_conflict(self, avoiding: frozenset[int]) -> tuple[frozenset[int], int] | None:
         """A minimal conflict with none of these gates, and a vector that makes it one."""
@@ -96,29 +107,56 @@ class Involvement:
                     linked.append(other)
         return False
 
-    def _needed_in(
-        self, vector: int, gate: int, without: list[frozenset[int]]
-    ) -> frozenset[int] | None:
-        """A minimal diagnosis that holds the gate, if there is one that needs it in this vector.
+    def _needed_in(self, vector: int, gate: int, without: list[frozenset[int]]) -> Finding:
+        """Seek a minimal diagnosis that needs the gate in this vector, smallest candidates first.
 
         `without` gathers minimal diagnoses that lack the gate, since no superset of one can serve.
         """
-        costs = self.priors.costs
         with Solver(self.deadline) as solver:
             model = LazyModel(self.evidence, solver, self.priors.can_fail)
             model.add_first_failure()
             _require_effect(model, vector, gate)
-            optimiser = Optimiser(model, lambda each: costs.weight([each]))
-            for diagnosis in without:
-                solver.add([model.selector(each) for each in sorted(diagnosis)])
+            optimiser = Optimiser(model, lambda _: 1)
+            solver.add_all([model.selector(each) for each in sorted(d)] for d in without)
             while solver.solve([]) and (candidate := optimiser.lightest([])) is not None:
                 diagnosis = self._minimised(candidate, keeping=gate)
                 if gate in diagnosis:
-                    return diagnosis
-                if len(without) == MOST_CANDIDATES:
-                    raise Undecided
+                    return Finding(diagnosis)
+                if sum(len(each) > 1 for each in without) >= MOST_CANDIDATES:
+                    guessed = self._guess(vector, gate, without)
+                    return Finding(guessed, None if guessed else len(candidate))
                 without.append(diagnosis)
                 solver.add([model.selector(each) for each in sorted(diagnosis)])
+        return Finding()
+
+    def _guess(self, vector: int, gate: int, known: list[frozenset[int]]) -> frozenset[int] | None:
+        """Seek flips that mend one check and break another, which the gate's flip mends again.
+
+        With the gates of the checks that then fail, they make a diagnosis that may need the gate.
+        """
+        evidence, graph, cut = self.evidence, self.evidence.graph, self.evidence.cut(vector)
+        bases = [evidence.wires_of(sorted(each - {g})) for each in known for g in sorted(each)]
+        for check in sorted(cut.failing)[:_MOST_GUESSES]:
+            bases += [[wire] for wire in repairing_flips(cut, cone_of(cut, check), self.deadline)]
+        flips: dict[int, int] = {}
+        for lane, wires in enumerate(bases):
+            for wire in wires:
+                flips[wire] = flips.get(wire, 0) | 1 << lane
+        before = cut.flip(flips).failing
+        after = cut.flip(flips | dict.fromkeys(graph.gate_wires[gate], -1)).failing
+        mended = [lanes & ~after.get(check, 0) for check, lanes in before.items()]
+        guesses = [
+            frozenset(graph.owners[w] for w in (*wires, *(c for c in after if after[c] >> n & 1)))
+            for n, wires in enumerate(bases)
+            if any(lanes >> n & 1 for lanes in mended)
+        ]
+        for guess in sorted(dict.fromkeys(guesses), key=len)[:_MOST_GUESSES]:
+            gates = guess | {gate}
+            for other in refuting_vectors(evidence, {}, evidence.wires_of(gates), self.deadline):
+                gates |= {graph.owners[check] for check in evidence.cut(other).failing}
+            gates -= self.priors.trusted
+            if self.explains(gates) and gate in (found := self._minimised(gates, keeping=gate)):
+                return found
         return None
 
     def _minimised(self, gates: frozenset[int], keeping: int) -> frozenset[int]:
