@@ -20,14 +20,12 @@ from typing import Any
 
 import circuitdx as dx
 from circuitdx.circuit.simulation import simulate
-from circuitdx.device import fault_effects
+from circuitdx.reasoning.fault_modes import effects
 
 TARGET_RATIO = 1.7
 PLANTED_EVERY = 10
 PATTERNS = 16
 DRAWS = 10_000
-
-Fault = dict[str, str]
 
 
 class Tester:
@@ -39,30 +37,30 @@ class Tester:
         self._healthy = simulate(circuit.graph, self._inputs)
         self._ports = {name: index[name] for name in (*circuit.inputs, *circuit.outputs)}
 
-    def log(self, fault: Fault) -> list[list[Any]] | None:
+    def log(self, gate: str, mode: str) -> list[list[Any]] | None:
         """The rows of the unit's log, or None if it passes."""
         graph = self._circuit.graph
-        values, wrong = simulate(graph, self._inputs, *fault_effects(graph, fault)), 0
+        modes = dict.fromkeys(graph.gate_wires[graph.gate_index[gate]], mode)
+        values, wrong = simulate(graph, self._inputs, *effects(modes)), 0
         for wire in self._ports.values():
             wrong |= values[wire] ^ self._healthy[wire]
         failing = [pattern for pattern in range(PATTERNS) if wrong >> pattern & 1]
         rows = [[values[wire] >> n & 1 for wire in self._ports.values()] for n in failing]
         return [list(self._ports), *rows] if rows else None
 
-    def random_failure(self) -> tuple[Fault, list[list[Any]]]:
-        """A random stuck-at fault that the patterns expose, and its log."""
+    def random_failure(self) -> tuple[str, list[list[Any]]]:
+        """A random gate whose being stuck the patterns expose, and the log that this gives."""
         for _ in range(DRAWS):
             gate = self._rng.choice(self._circuit.graph.gate_names)
-            fault = {gate: self._rng.choice(("sa0", "sa1"))}
-            if rows := self.log(fault):
-                return fault, rows
+            if rows := self.log(gate, self._rng.choice(("sa0", "sa1"))):
+                return gate, rows
         sys.exit(f"the patterns expose no fault of {self._circuit.name}")
 
 
 def write_logs(circuit: dx.Circuit, folder: Path, units: int, seed: int) -> tuple[str, set[str]]:
     """A log for each failing unit. Returns the planted gate, and the logs that it is in."""
     tester, carriers = Tester(circuit, random.Random(seed)), set()
-    (planted,), planted_rows = tester.random_failure()
+    planted, planted_rows = tester.random_failure()
     for unit in range(units):
         path = folder / f"unit{unit:05}.csv"
         if unit % PLANTED_EVERY == 0:
