@@ -5,14 +5,12 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict, replace
-from numbers import Real
 from typing import Self, TypeVar
 
 from circuitdx import session_file
 from circuitdx.circuit.circuit import Circuit, as_bit, wire_number
 from circuitdx.deadline import Deadline, OutOfTime
 from circuitdx.diagnosis import Diagnosis, ranked
-from circuitdx.engines import ENGINES
 from circuitdx.errors import (
     CircuitdxError,
     ContradictionError,
@@ -30,9 +28,9 @@ from circuitdx.inquiry import Inquiry
 from circuitdx.logbook import Logbook
 from circuitdx.probing.access import Access
 from circuitdx.probing.choice import Choice
-from circuitdx.probing.heuristics import HEURISTICS
-from circuitdx.problem import Observation, Problem, checked_choice, checked_leading
+from circuitdx.problem import Observation, Problem
 from circuitdx.search import Statistics
+from circuitdx.session_options import checked_options
 from circuitdx.steps import AddedVector, Options, Probe, Reading, Step, Unreachable
 from circuitdx.suspects import Shortlist, Suspects, VectorProposal
 
@@ -70,21 +68,12 @@ class Session:
         reachable: Iterable[str] | None = None,
         costs: Mapping[str, float] | None = None,
     ) -> None:
-        if confidence is not None and not (isinstance(confidence, Real) and 0 < confidence <= 1):
-            raise OptionError(f"confidence must be above 0 and at most 1, not {confidence!r}")
         self._deadline = Deadline(timeout)
         with self._deadline.running():
             self._problem = Problem(circuit, observations, priors)
         access = Access(circuit.graph, reachable, costs)
-        self._options = Options(
-            checked_leading(leading),
-            None if priors is None else {gate: float(prior) for gate, prior in priors.items()},
-            checked_choice("heuristic", heuristic, HEURISTICS),
-            checked_choice("engine", engine, ENGINES),
-            None if timeout is None else float(timeout),
-            None if confidence is None else float(confidence),
-            access.listed,
-            None if costs is None else {wire: float(cost) for wire, cost in costs.items()},
+        self._options = checked_options(
+            Options(leading, priors, heuristic, engine, timeout, confidence, access.listed, costs)
         )
         self._log = Logbook(self._problem)
         self._shortlist: Shortlist | None = None
@@ -280,7 +269,7 @@ class Session:
 
     def _shortlisted(self) -> Shortlist:
         if self._shortlist is None:
-            self._shortlist = Shortlist(self._problem, self._options.engine, self._deadline)
+            self._shortlist = Shortlist(self._problem, self._deadline)
         return self._shortlist
 
     def _record(self, step: Step) -> None:

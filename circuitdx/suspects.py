@@ -15,13 +15,14 @@ from circuitdx.probing.access import Access
 from circuitdx.probing.forecast import Candidate, set_bits
 from circuitdx.probing.vectors import VectorChooser
 from circuitdx.problem import Problem
-from circuitdx.reasoning.fault_modes import FAULT_MODES, Faults, fitting_faults
+from circuitdx.reasoning.fault_modes import Faults, fitting_faults
 from circuitdx.search import Statistics
 
 MOST_MULTIPLE_FAULTS = 100
 """The list holds only so many diagnoses of several gates."""
 _MOST_WIRES = 3
-"""Up to so many wires, every behaviour of a diagnosis is forecast."""
+"""Up to so many wires, every behaviour of a diagnosis is forecast. Beyond, a few that fit."""
+_SAMPLED_FITS = 4
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,7 +30,10 @@ class Suspects:
     """What is proven, and what more follows from an assumption. Both are most probable first."""
 
     possible: list[Diagnosis]
-    """The leading diagnoses, down to the size of the best permanent one. Nothing is assumed."""
+    """The leading diagnoses, down to the size of the best that permanent faults fit.
+
+    Nothing is assumed in ruling one out. Where one permanent fault fits, they are all single gates.
+    """
     permanent: list[Diagnosis]
     """Those of them that are left if every fault is a permanent stuck-at or inversion."""
     complete: bool
@@ -61,14 +65,14 @@ class VectorProposal:
 class Shortlist:
     """The diagnoses that test vectors are to tell apart, each with the faults that fit it."""
 
-    def __init__(self, problem: Problem, engine: str, deadline: Deadline) -> None:
+    def __init__(self, problem: Problem, deadline: Deadline) -> None:
         self._problem = problem
         self._deadline = deadline
         self._fits: dict[frozenset[int], list[Faults]] = {}
         self._complete = False
         self.timed_out = True
         with suppress(OutOfTime):
-            self._complete = self._gather_single_faults() or self._gather(engine)
+            self._complete = self._gather_single_faults() or self._gather()
             self.timed_out = False
         if self._fits and not any(self._fits.values()):
             size = min(map(len, self._fits))
@@ -83,10 +87,10 @@ class Shortlist:
                 self._add(frozenset([problem.graph.owners[wire]]))
         return any(self._fits.values())
 
-    def _gather(self, engine: str) -> bool:
+    def _gather(self) -> bool:
         """Take diagnoses until one is larger than the best that fits. False if too many come."""
         size, multiple = None, 0
-        with closing(Engine(self._problem, engine, self._deadline, Statistics())) as search:
+        with closing(Engine(self._problem, "maxsat", self._deadline, Statistics())) as search:
             for taken in count():
                 found = search.leading(taken + 1)[taken:]
                 if not found or (size is not None and len(found[0]) > size):
@@ -102,7 +106,8 @@ class Shortlist:
         """List a diagnosis, and say whether permanent faults fit it."""
         if diagnosis not in self._fits:
             fitting = fitting_faults(self._problem.evidence, diagnosis, self._deadline)
-            self._fits[diagnosis] = list(islice(fitting, (len(FAULT_MODES) + 1) ** _MOST_WIRES))
+            many = len(self._problem.evidence.wires_of(diagnosis)) > _MOST_WIRES
+            self._fits[diagnosis] = list(islice(fitting, _SAMPLED_FITS if many else None))
         return bool(self._fits[diagnosis])
 
     def suspects(self) -> Suspects:
