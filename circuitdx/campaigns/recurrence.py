@@ -35,14 +35,21 @@ class Recurrence:
         """Each recurring group, and its units that chance cannot account for.
 
         `by_chance` is the number of units in which each gate would be at fault if all defects were
-        random. A unit's group holds its fault, so the group's gates together bound its own count.
+        random. A unit's group holds its fault, so that bounds the units whose groups lie within a
+        set of gates. Smaller groups are judged first, and pass on only what chance accounts for.
         """
-        for key, group in self._repeated.items():
-            units, allowed = self._units[key], math.fsum(by_chance[gate] for gate, _ in group)
-            if _surprise(units, allowed) > math.log(len(self._units) / _FALSE_ALARMS):
-                yield group, units - allowed
+        threshold = math.log(max(1, len(self._units)) / _FALSE_ALARMS)
+        smaller: dict[str, list[tuple[frozenset[str], float]]] = {}  # each under its first gate
+        for key, group in sorted(self._repeated.items(), key=lambda item: (len(item[1]), item[1])):
+            units, gates = self._units[key], frozenset(gate for gate, _ in group)
+            within = [n for gate in gates for inner, n in smaller.get(gate, ()) if inner <= gates]
+            count, allowed = math.fsum([units, *within]), math.fsum(by_chance[g] for g in gates)
+            excess = min(units, count - allowed) if _surprise(count, allowed) > threshold else 0.0
+            if excess:
+                yield group, excess
+            smaller.setdefault(min(gates), []).append((gates, units - excess))
 
 
-def _surprise(count: int, mean: float) -> float:
+def _surprise(count: float, mean: float) -> float:
     """By Chernoff's bound, a count this high has a probability of at most exp(-surprise)."""
     return count * math.log(count / mean) - (count - mean) if count > mean > 0 else 0.0

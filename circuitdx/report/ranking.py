@@ -65,10 +65,10 @@ def _table(gates: list[RankedGate], most: int, diagnosed: int) -> list[Renderabl
         ties = f", {tied:,} of them level with the last row" if tied else ""
         more = text.counted(len(hidden), "more gate")
         views.append(text.line(f"{more}{ties}; --csv and --json give all.", style=text.QUIET))
-    if any(each.recurring for each in gates[:most]):
+    if recurring := sum(each.recurring for each in gates):
         key = (
-            "Recurs: more units have the same suspects than chance allows. Each of those suspects "
-            "would explain them, so each counts them in full."
+            f"Recurs ({text.counted(recurring, 'gate')}): more units have the same suspects than "
+            "chance allows. Each of those suspects would explain them, so each counts them in full."
         )
         views.append(text.line(key, style=text.QUIET))
     return views

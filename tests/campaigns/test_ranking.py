@@ -50,6 +50,16 @@ def test_a_recurring_defect_tops_the_ranking_however_large_its_group():
     assert rows[0].total_share < rows[50].total_share
 
 
+def test_units_with_narrower_groups_use_up_a_wide_groups_chance():
+    lot = [unit([gate]) for gate in GATES] * 2 + [unit(GATES[:100])] * 130
+    assert [row.gate for row in ranked(lot).gates() if row.recurring] == GATES[:100]
+
+
+def test_a_wider_group_does_not_recur_because_one_within_it_does():
+    lot = random_lot(0, 900) + [unit(GATES[300:302])] * 100 + [unit(GATES[300:310])] * 2
+    assert {row.gate for row in ranked(lot).gates() if row.recurring} == {"g300", "g301"}
+
+
 def test_what_the_priors_foresee_does_not_recur():
     lot = random_lot(0, 300) + [unit(["g599"])] * 30
     assert ranked(lot).gates()[0].recurring
