@@ -1,5 +1,6 @@
 """The options that batch and benchmark share."""
 
+import logging
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -26,6 +27,9 @@ class WorkerOptions:
     ] = None
 
     def runner(self) -> Runner:
+        if self.scheduler is not None:
+            # Dask logs a traceback for each request that Ctrl-C or a lost scheduler cuts off.
+            logging.disable(logging.ERROR)
         return Runner(self.jobs, self.scheduler)
 
 

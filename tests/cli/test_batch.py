@@ -1,4 +1,5 @@
 import csv
+import logging
 import os
 import re
 import signal
@@ -28,6 +29,8 @@ NAMES = ["=1+1", "-2", "@SUM", "[bold]x", "$a^$", "<b>&", "a;=1"]
 def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("a.csv").write_text("1,2,3,6,7,22,23\n0,0,0,0,0,1,0\n")
+    yield
+    logging.disable(logging.NOTSET)  # --scheduler quietens the whole process
 
 
 @pytest.fixture(scope="module")
