@@ -1,15 +1,10 @@
-"""How far proposed test vectors shrink the suspects with no probes, against as many random ones.
-
-python -m benchmarks.vectors FOLDER [--seed S] [--cases N] [--faults K]
-"""
+"""How far proposed test vectors shrink the suspects with no probes, against random ones."""
 
 from __future__ import annotations
 
-import argparse
 import random
 from collections.abc import Iterable
 from dataclasses import astuple, dataclass
-from pathlib import Path
 from statistics import fmean
 
 import circuitdx as dx
@@ -100,20 +95,3 @@ def _mean(rows: list[Figures]) -> Figures:
 
 def _print_row(name: str, figures: Figures) -> None:
     print(f"{name:<14}", *(f"{figure:12.2f}" for figure in astuple(figures)), flush=True)
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("folder", type=Path, help="a folder of .bench netlists")
-    parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--cases", type=int, default=20, help="faulty devices for each circuit")
-    parser.add_argument("--faults", type=int, default=1, help="faulty gates in each device")
-    arguments = parser.parse_args()
-    paths = sorted(arguments.folder.glob("*.bench"), key=lambda path: (len(path.name), path.name))
-    if not paths:
-        parser.error(f"{arguments.folder} holds no .bench file")
-    compare_vectors(map(dx.load, paths), arguments.seed, arguments.cases, arguments.faults)
-
-
-if __name__ == "__main__":
-    main()

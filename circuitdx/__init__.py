@@ -15,38 +15,51 @@ from circuitdx.errors import (
     PriorError,
     StorageError,
 )
+from circuitdx.explanation import Behaviour, Conflict, DiagnosisExplanation, Fault, GateExplanation
 from circuitdx.formats.access import load_access
 from circuitdx.formats.builder import CircuitBuilder
 from circuitdx.formats.netlists.loading import bundled_circuits, load
 from circuitdx.formats.observations.loading import load_observations
 from circuitdx.formats.priors import load_priors
 from circuitdx.reasoning.knowledge_base import KnowledgeBase
+from circuitdx.report.html import write_report
 from circuitdx.session import Session
 from circuitdx.steps import AddedVector, Probe, Reading, Unreachable
+from circuitdx.suspects import Outcome, Suspects, VectorProposal
+from circuitdx.testbench import Findings, run_session, run_session_async
 
 __all__ = [
     "AddedVector",
     "AmbiguityGroup",
+    "Behaviour",
     "Circuit",
     "CircuitBuilder",
     "CircuitdxError",
     "CircuitdxWarning",
+    "Conflict",
     "ContradictionError",
     "Device",
     "Diagnosis",
+    "DiagnosisExplanation",
+    "Fault",
+    "Findings",
     "Gate",
+    "GateExplanation",
     "KnowledgeBase",
     "MissingExtraError",
     "NetlistError",
     "ObservationError",
     "OptionError",
+    "Outcome",
     "PriorError",
     "Probe",
     "Reading",
     "Result",
     "Session",
     "StorageError",
+    "Suspects",
     "Unreachable",
+    "VectorProposal",
     "ambiguity_group",
     "bundled_circuits",
     "diagnose",
@@ -54,4 +67,7 @@ __all__ = [
     "load_access",
     "load_observations",
     "load_priors",
+    "run_session",
+    "run_session_async",
+    "write_report",
 ]

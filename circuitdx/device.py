@@ -8,12 +8,11 @@ from numbers import Integral
 from types import MappingProxyType
 from typing import Self
 
-from circuitdx.circuit.circuit import Circuit, input_bits, wire_number
+from circuitdx.circuit.circuit import Circuit, gate_number, input_bits, wire_number
 from circuitdx.circuit.simulation import drive, simulate
 from circuitdx.deadline import Deadline, OutOfTime
 from circuitdx.errors import ObservationError, OptionError
-from circuitdx.explanation import gate_number
-from circuitdx.problem import checked_choice
+from circuitdx.problem import checked_choice, checked_circuit
 from circuitdx.reasoning.fault_modes import FAULT_MODES, effects
 from circuitdx.reasoning.miter import differing_inputs
 
@@ -35,13 +34,11 @@ class Device:
     """
 
     def __init__(self, circuit: Circuit, faults: Mapping[str, str] | Iterable[str]) -> None:
-        if not isinstance(circuit, Circuit):
-            raise OptionError(f"expected a Circuit, not {circuit!r}; load() reads one from a file")
+        self.circuit = checked_circuit(circuit)
         if not isinstance(faults, Iterable):
             raise OptionError(f"faults must be gate names, or map them to modes, not {faults!r}")
         if not isinstance(faults, Mapping):
             faults = dict.fromkeys([faults] if isinstance(faults, str) else faults, "flip")
-        self.circuit = circuit
         self.faults: Mapping[str, str] = MappingProxyType(dict(faults))
         self._modes = {
             wire: checked_choice(f"the fault of gate {name!r}", mode, FAULT_MODES)

@@ -14,16 +14,36 @@ from circuitdx.search import DynamicHS, HSTree, Statistics
 
 ENGINES = ("auto", "dynamic-hs", "hs-tree", "maxsat")
 
-import os
-
 # `auto` lets the tree do this much work between one diagnosis and the next, counted in nodes.
-_WORK_BUDGET = int(os.environ.get("WB", 1500))
+_WORK_BUDGET = 500
 _WORK_PER_CONFLICT = 50
 _MOST_STORED_NODES = 200_000
 
 
 class _Outgrown(Exception):
     """The tree has used up its budget."""
+
+
+class _Budget:
+    """Stops a tree that works too long for its next diagnosis, or grows too large."""
+
+    def __init__(self, statistics: Statistics, deadline: Deadline) -> None:
+        self._statistics = statistics
+        self._deadline = deadline
+        self.renew()
+
+    def renew(self) -> None:
+        self._found, self._limit = self._statistics.medium_calls, self._work() + _WORK_BUDGET
+
+    def check(self) -> None:
+        self._deadline.check()
+        if self._statistics.medium_calls != self._found:
+            self.renew()
+        if self._work() > self._limit or self._statistics.nodes_stored > _MOST_STORED_NODES:
+            raise _Outgrown
+
+    def _work(self) -> int:
+        return self._statistics.nodes_generated + _WORK_PER_CONFLICT * self._statistics.hard_calls
 
 
 class Engine:
@@ -35,6 +55,7 @@ class Engine:
         self._costs = problem.priors.costs
         self._model = LazyModel(problem.evidence, Solver(deadline), problem.priors.can_fail)
         self._statistics = statistics
+        self._budget = _Budget(statistics, deadline)
         self.name = "dynamic-hs" if name == "auto" else name
         """The search that gives the answers now."""
         self._search: HSTree[int] | DynamicHS[int] | MaxSatSearch
@@ -42,10 +63,9 @@ class Engine:
             self._search = MaxSatSearch(self._model, self._costs, statistics)
         else:
             tree = HSTree if name == "hs-tree" else DynamicHS
-            checkpoint = self._check_budget if name == "auto" else deadline.check
+            checkpoint = self._budget.check if name == "auto" else deadline.check
             self._search = tree(ConflictFinder(self._model), self._costs, checkpoint)
             self._search.statistics = statistics
-        self._progress = (-1, 0)  # diagnoses found, and the work done when the last one was
 
     @property
     def proven(self) -> list[frozenset[int]]:
@@ -53,7 +73,7 @@ class Engine:
         return self._search.diagnoses
 
     def leading(self, count: int | None) -> list[frozenset[int]]:
-        self._progress = (-1, 0)
+        self._budget.renew()
         try:
             return self._search.leading(count)
         except _Outgrown:
@@ -65,15 +85,6 @@ class Engine:
 
     def close(self) -> None:
         self._model.solver.close()
-
-    def _check_budget(self) -> None:
-        self._model.solver.deadline.check()
-        statistics, found = self._statistics, len(self._search.diagnoses)
-        work = statistics.nodes_generated + _WORK_PER_CONFLICT * statistics.hard_calls
-        if found != self._progress[0]:
-            self._progress = (found, work)
-        if work - self._progress[1] > _WORK_BUDGET or statistics.nodes_stored > _MOST_STORED_NODES:
-            raise _Outgrown
 
     def _hand_over(self) -> None:
         tree = self._search

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from circuitdx.circuit.graph import Graph
+from circuitdx.circuit.circuit import gate_number
 from circuitdx.deadline import Deadline, OutOfTime
-from circuitdx.errors import OptionError, did_you_mean
+from circuitdx.errors import OptionError
 from circuitdx.logbook import Logbook
 from circuitdx.problem import Problem
 from circuitdx.reasoning.fault_modes import FAULT_MODES, fitting_faults, refuting_vectors
@@ -185,10 +185,3 @@ def _conflict(logbook: Logbook, now: Involvement, avoiding: frozenset[int]) -> C
     wires = {each for wire in now.evidence.wires_of(gates) for each in (wire, *pins[wire])}
     [values] = logbook.named([{wire: known[wire] for wire in sorted(wires) if wire in known}])
     return Conflict(logbook.problem.names(gates), vector, values)
-
-
-def gate_number(graph: Graph, name: str) -> int:
-    """The number of the gate that a user named."""
-    if not isinstance(name, str) or name not in graph.gate_index:
-        raise OptionError(f"the circuit has no gate {name!r}{did_you_mean(name, graph.gate_names)}")
-    return graph.gate_index[name]

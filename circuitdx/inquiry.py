@@ -67,12 +67,12 @@ class Inquiry:
         return self._verdict
 
     def forecast(self, vector: int, wire: int) -> tuple[Sequence[frozenset[int]], Predictions]:
-        """The diagnoses that a probe is judged on, and what they predict."""
+        """The diagnoses that a probe was judged on or that lead, and what they predict."""
         choice = self._verdict
-        proposed = isinstance(choice, Choice) and (choice.vector, choice.wire) == (vector, wire)
-        diagnoses = (
-            choice.diagnoses() if isinstance(choice, Choice) and proposed else self.leading()
-        )
+        if isinstance(choice, Choice) and (choice.vector, choice.wire) == (vector, wire):
+            diagnoses = list(dict.fromkeys([*choice.diagnoses(), *(self._leading or ())]))
+        else:
+            diagnoses = self.leading()
         return diagnoses, predict(self.problem.evidence, vector, diagnoses, self._deadline)
 
     def observe(self, vector: int, wire: int, bit: int) -> None:

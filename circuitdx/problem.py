@@ -31,9 +31,7 @@ class Problem:
         observations: Iterable[Observation] | Observation,
         priors: Mapping[str, float] | None,
     ) -> None:
-        if not isinstance(circuit, Circuit):
-            raise OptionError(f"expected a Circuit, not {circuit!r}; load() reads one from a file")
-        self.circuit = circuit
+        self.circuit = checked_circuit(circuit)
         self.graph = circuit.graph
         self.priors = Priors(self.graph, priors)
         vectors = [self.numbered(each, n) for n, each in enumerate(as_list(observations))]
@@ -85,6 +83,12 @@ def as_list(observations: Iterable[Observation] | Observation) -> list[Observati
             "load_observations() reads them from a file"
         )
     return list(observations)
+
+
+def checked_circuit(circuit: Circuit) -> Circuit:
+    if not isinstance(circuit, Circuit):
+        raise OptionError(f"expected a Circuit, not {circuit!r}; load() reads one from a file")
+    return circuit
 
 
 def checked_choice(option: str, value: str, allowed: Collection[str]) -> str:

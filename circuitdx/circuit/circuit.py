@@ -10,7 +10,7 @@ from typing import NamedTuple
 from circuitdx.circuit.function import INPUT
 from circuitdx.circuit.graph import Graph
 from circuitdx.circuit.simulation import simulate
-from circuitdx.errors import ObservationError, did_you_mean
+from circuitdx.errors import ObservationError, OptionError, did_you_mean
 
 
 class Gate(NamedTuple):
@@ -115,6 +115,13 @@ def wire_number(graph: Graph, name: str) -> int:
     if not isinstance(name, str) or name not in graph.index:
         raise ObservationError(f"the circuit has no wire {name!r}{did_you_mean(name, graph.index)}")
     return graph.index[name]
+
+
+def gate_number(graph: Graph, name: str) -> int:
+    """The number of the gate that a user named."""
+    if not isinstance(name, str) or name not in graph.gate_index:
+        raise OptionError(f"the circuit has no gate {name!r}{did_you_mean(name, graph.gate_names)}")
+    return graph.gate_index[name]
 
 
 def as_bit(name: str, value: object) -> int:

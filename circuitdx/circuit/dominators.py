@@ -6,10 +6,11 @@ holds at most one gate of a cone, and is still one with the root in that gate's 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 
 from circuitdx.circuit.graph import Graph
 from circuitdx.circuit.simulation import sweep
+from circuitdx.deadline import Deadline
 
 
 class Cones:
@@ -19,13 +20,18 @@ class Cones:
     """
 
     def __init__(
-        self, graph: Graph, observed: Collection[int], can_fail: Callable[[int], bool]
+        self,
+        graph: Graph,
+        observed: Collection[int],
+        can_fail: Callable[[int], bool],
+        deadline: Deadline,
     ) -> None:
         self._graph = graph
         self._can_fail = can_fail
         self._wires: dict[int, list[int]] = {}
         roots: dict[int, int] = {}
-        for wire, dominator in _immediate_dominators(graph, observed).items():
+        for wire, dominator in _immediate_dominators(graph, observed):
+            deadline.check()
             gate = graph.owners[wire]
             if gate >= 0 and (dominator in roots or can_fail(gate)):
                 roots[wire] = root = roots.get(dominator, gate)
@@ -60,7 +66,7 @@ class Cones:
         return frozenset(filter(self._can_fail, gates))
 
 
-def _immediate_dominators(graph: Graph, observed: Collection[int]) -> dict[int, int]:
+def _immediate_dominators(graph: Graph, observed: Collection[int]) -> Iterator[tuple[int, int]]:
     """For each wire that reaches an observed one, the next wire on all its ways there.
 
     The last wires come first. One that has no such wire gets a number past them all. The method is
@@ -73,6 +79,7 @@ def _immediate_dominators(graph: Graph, observed: Collection[int]) -> dict[int, 
         gate = graph.owners[wire]
         is_cell = gate >= 0 and len(graph.gate_wires[gate]) > 1
         dominators[wire] = sink if is_cell else found[wire]
+        yield wire, dominators[wire]
         for pin in graph.pins[wire]:
             one, other = wire, sink if is_cell else found.get(pin, wire)
             while one != other and sink not in (one, other):
@@ -81,4 +88,3 @@ def _immediate_dominators(graph: Graph, observed: Collection[int]) -> dict[int, 
                 else:
                     other = dominators[other]
             found[pin] = max(one, other)
-    return dominators

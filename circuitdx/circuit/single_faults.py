@@ -18,7 +18,7 @@ def single_faults(
 ) -> list[int] | None:
     """The wires of all single-fault diagnoses of failing evidence.
 
-    None where flips do not tell: with unknown inputs, or where a cell of several outputs may be one.
+    None where flips do not tell: with unknown inputs, or a suspect cell with several outputs.
     """
     graph, vectors = evidence.graph, evidence.failing_vectors()
     if any(evidence.unknown_inputs[vector] for vector in vectors):

@@ -7,6 +7,7 @@ from typing import Annotated
 from typer import Context, Option
 
 import circuitdx as dx
+from circuitdx.circuit.circuit import gate_number
 from circuitdx.cli import output
 from circuitdx.cli.html_report import HtmlReport
 from circuitdx.cli.options import (
@@ -23,7 +24,6 @@ from circuitdx.cli.options import (
     option,
     was_given,
 )
-from circuitdx.explanation import gate_number
 from circuitdx.report import json_views
 
 

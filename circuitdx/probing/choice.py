@@ -9,7 +9,7 @@ from typing import NamedTuple
 from circuitdx.circuit.evidence import Evidence
 from circuitdx.deadline import Deadline
 from circuitdx.probing.access import Access
-from circuitdx.probing.heuristics import Heuristic, Score, Weights
+from circuitdx.probing.heuristics import LEAST_WEIGHT, Heuristic, Score, Weights
 from circuitdx.reasoning.predictions import Predictions, predict
 
 MOST_VECTORS_COMPARED = 8
@@ -38,7 +38,8 @@ class Chooser:
         self, diagnoses: Sequence[frozenset[int]], probabilities: list[float]
     ) -> Choice | None:
         """The best probe, or None where no reachable wires can tell these diagnoses apart."""
-        evidence, weights = self.evidence, Weights(probabilities)
+        evidence = self.evidence
+        weights = Weights(max(probability, LEAST_WEIGHT) for probability in probabilities)
         failing = evidence.failing_vectors()
         # A passing vector tells something only if a fault is masked in it, so it comes last.
         for vectors in (failing, sorted(set(range(len(evidence.vectors))).difference(failing))):

@@ -12,14 +12,18 @@ from collections.abc import Callable, Iterable
 Score = tuple[float, ...]
 """The greater, the better."""
 
+LEAST_WEIGHT = 1e-300
+"""For a diagnosis whose probability underflows, and which must still be refuted."""
+
 
 class Weights:
-    """The probabilities of a list of diagnoses, summed over bit sets of them."""
+    """The probabilities of a list of diagnoses, summed over bit sets of them. 0 leaves one out."""
 
     def __init__(self, weights: Iterable[float]) -> None:
         classes: dict[float, int] = {}
         for position, weight in enumerate(weights):
-            classes[weight] = classes.get(weight, 0) | 1 << position
+            if weight:
+                classes[weight] = classes.get(weight, 0) | 1 << position
         total = math.fsum(weight * mask.bit_count() for weight, mask in classes.items())
         self._classes = [(weight / total, mask) for weight, mask in classes.items()]
         self.everyone = sum(classes.values())

@@ -11,23 +11,42 @@ case the answer is None, and an engine has to decide.
 
 from __future__ import annotations
 
-import os
-from collections.abc import Sequence
+from dataclasses import dataclass
 
 from circuitdx.circuit.cut import Cut, Trial
 from circuitdx.circuit.evidence import MOST_FREE_WIRES
 from circuitdx.circuit.function import COMPOSITE, NAND, NOR, counting_lanes
-from circuitdx.circuit.simulation import drive, sweep
+from circuitdx.circuit.simulation import drive
+from circuitdx.circuit.single_faults import cone_of, flip_each, repairing_flips, single_faults
 from circuitdx.priors import Priors
 from circuitdx.probing.choice import MOST_VECTORS_COMPARED, Choice, Chooser
-from circuitdx.probing.heuristics import Weights
+from circuitdx.probing.heuristics import LEAST_WEIGHT, Weights
 
 # While other faults disturb the checks, each failing check that a flip leaves is weak evidence
 # against it, and each passing check that it breaks is stronger evidence.
-_LEFT_FAILING = float(os.environ.get("LF", 0.5))
-_BROKEN = float(os.environ.get("BR", 0.05))
-_DOMINANT = float(os.environ.get("DOM", 0.6))
-_OWN = float(os.environ.get("OWN", 0.0))
+_LEFT_FAILING = 0.5
+_BROKEN = 0.05
+# A suspect with more than this share of the weight is better proven than split from the others.
+_DOMINANT = 0.6
+
+
+@dataclass(frozen=True)
+class _Neighbours:
+    vector: int
+    cut: Cut
+    suspects: list[int]
+    """The wire that is flipped in each lane of `trial`."""
+    trial: Trial
+    weights: list[float]
+    """0 for a lane that does not count."""
+
+    def diagnoses(self) -> list[frozenset[int]]:
+        owners, failing = self.cut.graph.owners, self.trial.failing.items()
+        return [
+            frozenset([owners[suspect], *(owners[c] for c, lanes in failing if lanes >> lane & 1)])
+            for lane, suspect in enumerate(self.suspects)
+            if self.weights[lane]
+        ]
 
 
 def choose_among_neighbours(chooser: Chooser, priors: Priors) -> Choice | None:
@@ -35,25 +54,33 @@ def choose_among_neighbours(chooser: Chooser, priors: Priors) -> Choice | None:
     vectors = evidence.failing_vectors()
     if not vectors or any(evidence.unknown_inputs[vector] for vector in vectors):
         return None
-    cut, graph = evidence.cut(vectors[0]), evidence.graph
-    unproven = [check for check in sorted(cut.failing) if missing_pins(cut, check)]
+    if len(vectors) == 1:
+        neighbours = _of_one_vector(chooser, priors, vectors[0])
+        return None if neighbours is None else _best(chooser, neighbours)
+    # With several failing vectors, only a gate that repairs them all is sure to be minimal.
+    suspects = single_faults(evidence, priors.can_fail, chooser.deadline) or []
+    if len(suspects) < 2:
+        return None
+    odds = [priors.odds(evidence.graph.owners[wire]) for wire in suspects]
+    choices = []
+    for vector in vectors[:MOST_VECTORS_COMPARED]:
+        chooser.deadline.check()
+        cut = evidence.cut(vector)
+        neighbours = _Neighbours(vector, cut, suspects, flip_each(cut, suspects), odds)
+        choices.append(_best(chooser, neighbours))
+    return max(filter(None, choices), key=lambda choice: choice.score, default=None)
+
+
+def _of_one_vector(chooser: Chooser, priors: Priors, vector: int) -> _Neighbours | None:
+    cut, graph = chooser.evidence.cut(vector), chooser.evidence.graph
+    unproven = {check for check in cut.failing if missing_pins(cut, check)}
     if not unproven:
         return None
-    suspects = [w for w in repairing_flips(cut, unproven[0]) if priors.can_fail(graph.owners[w])]
-    if not suspects or any(
-        len(graph.gate_wires[graph.owners[wire]]) > 1 for wire in (*suspects, *cut.failing)
-    ):
+    repairing = repairing_flips(cut, cone_of(cut, min(unproven)), chooser.deadline)
+    suspects = [wire for wire in repairing if priors.can_fail(graph.owners[wire])]
+    if any(len(graph.gate_wires[graph.owners[wire]]) > 1 for wire in (*suspects, *cut.failing)):
         return None
-    if len(vectors) > 1:
-        return _among_single_faults(chooser, priors, vectors, suspects)
-    return _in_one_vector(chooser, priors, vectors[0], suspects, unproven)
-
-
-def _in_one_vector(
-    chooser: Chooser, priors: Priors, vector: int, suspects: list[int], unproven: list[int]
-) -> Choice | None:
-    cut, graph = chooser.evidence.cut(vector), chooser.evidence.graph
-    trial = _flip_each(cut, suspects)
+    trial = flip_each(cut, suspects)
     valid, unfinished = (1 << len(suspects)) - 1, 0
     for check, lanes in trial.failing.items():
         gate = graph.owners[check]
@@ -61,97 +88,48 @@ def _in_one_vector(
             valid &= ~lanes
         if check in unproven or check not in cut.failing:
             unfinished |= lanes
-    if valid.bit_count() < 2 and (priors.trusted or not valid):
+    # An unproven check means a second diagnosis, unless that one would need a trusted gate.
+    if valid.bit_count() < (2 if priors.trusted else 1):
         return None
 
     odds = [priors.odds(graph.owners[wire]) for wire in suspects]
-    last_fault = valid & ~unfinished
-    if last_fault:
+    if last_fault := valid & ~unfinished:
         valid = last_fault
     else:
         for check, lanes in trial.failing.items():
             if lanes & valid not in (0, valid):
                 factor = _LEFT_FAILING if check in cut.failing else _BROKEN
-                odds = [o * factor if lanes >> n & 1 else o for n, o in enumerate(odds)]
-    odds = [max(each, 1e-300) if valid >> lane & 1 else 0.0 for lane, each in enumerate(odds)]
-
-    def diagnoses() -> list[frozenset[int]]:
-        return [
-            frozenset(
-                graph.owners[wire]
-                for wire in (suspect, *(c for c, at in trial.failing.items() if at >> lane & 1))
-            )
-            for lane, suspect in enumerate(suspects)
-            if valid >> lane & 1
-        ]
-
-    return _best(chooser, vector, suspects, odds, trial, diagnoses)
+                odds = [each * factor if lanes >> n & 1 else each for n, each in enumerate(odds)]
+    weights = [max(each, LEAST_WEIGHT) if valid >> n & 1 else 0.0 for n, each in enumerate(odds)]
+    return _Neighbours(vector, cut, suspects, trial, weights)
 
 
-def _among_single_faults(
-    chooser: Chooser, priors: Priors, vectors: list[int], suspects: list[int]
-) -> Choice | None:
-    """With several failing vectors, only a gate that repairs them all is sure to be minimal."""
-    evidence, owners = chooser.evidence, chooser.evidence.graph.owners
-    for vector in vectors:
-        chooser.deadline.check()
-        failing = _flip_each(evidence.cut(vector), suspects).failing_lanes()
-        suspects = [wire for lane, wire in enumerate(suspects) if not failing >> lane & 1]
-        if len(suspects) < 2:
-            return None
-    odds = [priors.odds(owners[wire]) for wire in suspects]
-    diagnoses = [frozenset([owners[wire]]) for wire in suspects]
-    choices = [
-        _best(chooser, v, suspects, odds, _flip_each(evidence.cut(v), suspects), lambda: diagnoses)
-        for v in vectors[:MOST_VECTORS_COMPARED]
-    ]
-    return max(filter(None, choices), key=lambda choice: choice.score, default=None)
-
-
-def _best(chooser, vector, suspects, odds, trial, diagnoses) -> Choice | None:
-    cut = chooser.evidence.cut(vector)
-    weights = Weights(odds)
-    everyone = sum(1 << lane for lane, each in enumerate(odds) if each)
-    weights.everyone = everyone
+def _best(chooser: Chooser, neighbours: _Neighbours) -> Choice | None:
+    cut, trial, odds = neighbours.cut, neighbours.trial, neighbours.weights
+    weights, total = Weights(odds), sum(odds)
     splits = {}
     for wire in trial.reached:
-        ones = trial.values[wire] & everyone
-        if ones != cut.values[wire] & everyone:
-            splits[wire] = (everyone ^ ones, ones)
-    total, own = sum(odds), {}
-    proofs = {}
-    for lane, suspect in enumerate(suspects):
-        if odds[lane]:
-            proofs[lane] = proof = [w for w in [suspect] if w not in cut.observed] + missing_pins(
-                cut, suspect
-            )
-            for wire in proof:
-                own[wire] = own.get(wire, 0.0) + odds[lane] / total
-    top = max(proofs, key=odds.__getitem__)
-    if odds[top] > _DOMINANT * total:
-        wires = [wire for wire in proofs[top] if chooser.access.allows(wire)]
-        if wires:
-            best = chooser.best_split(
-                vector, {w: splits[w] for w in wires if w in splits}, weights, own
-            )
-            score, wire = best or ((), wires[0])
-            return Choice(score, vector, wire, None, diagnoses)
-    best = chooser.best_split(vector, splits, weights, own)
-    return best and Choice(best[0], vector, best[1], None, diagnoses)
+        ones = trial.values[wire] & weights.everyone
+        if ones != cut.values[wire] & weights.everyone:
+            splits[wire] = (weights.everyone ^ ones, ones)
+    own: dict[int, float] = {}
+    for suspect, weight in zip(neighbours.suspects, odds, strict=True):
+        for wire in _proof(cut, suspect) if weight else ():
+            own[wire] = own.get(wire, 0.0) + weight / total
+
+    fallback = None
+    if max(odds) > _DOMINANT * total:
+        proof = _proof(cut, neighbours.suspects[odds.index(max(odds))])
+        if wires := list(filter(chooser.access.allows, proof)):
+            splits = {wire: splits[wire] for wire in wires if wire in splits}
+            fallback = ((), min(wires, key=chooser.access.cost))
+    best = chooser.best_split(neighbours.vector, splits, weights, own) or fallback
+    return best and Choice(best[0], neighbours.vector, best[1], None, neighbours.diagnoses)
 
 
-def _flip_each(cut: Cut, wires: Sequence[int]) -> Trial:
-    return cut.flip({wire: 1 << lane for lane, wire in enumerate(wires)})
-
-
-def repairing_flips(cut: Cut, check: int) -> list[int]:
-    """The gate-driven wires whose flip alone makes a failing check pass."""
-    graph = cut.graph
-    cone = sorted(w for w in graph.fan_in([check], stop=cut.observed) if graph.owners[w] >= 0)
-    values = cut.values.copy()
-    sweep(graph, cone, values, {wire: 1 << lane for lane, wire in enumerate(cone)})
-    wrong = values[check] ^ cut.values[check]
-    return [wire for lane, wire in enumerate(cone) if not wrong >> lane & 1]
+def _proof(cut: Cut, wire: int) -> list[int]:
+    """The readings that it still takes to show that a wire's driver is at fault."""
+    return [wire] * (wire not in cut.observed) + missing_pins(cut, wire)
 
 
 def missing_pins(cut: Cut, wire: int) -> list[int]:
@@ -171,7 +149,8 @@ def missing_pins(cut: Cut, wire: int) -> list[int]:
     missing = list(unseen)
     for pin in unseen:
         free = [p for p in unseen if p == pin or p not in missing]
-        values = {p: cut.values[p] for p in pins} | dict(zip(free, counting_lanes(len(free))))
+        values = {p: cut.values[p] for p in pins}
+        values.update(zip(free, counting_lanes(len(free)), strict=True))
         lanes = (1 << (1 << len(free))) - 1
         if drive(graph, wire, values) & lanes in (0, lanes):
             missing.remove(pin)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable, Iterable
 
 from circuitdx.circuit.evidence import Evidence
@@ -10,8 +9,8 @@ from circuitdx.reasoning.encoding import Encoding
 from circuitdx.reasoning.lazy_model import LazyModel
 from circuitdx.reasoning.sat import Solver
 
-_TRIM_ROUNDS = int(os.environ.get("TR", 3))
-_MOST_GATES_TO_MINIMISE = int(os.environ.get("MM", 12))
+_TRIM_ROUNDS = 3
+_MOST_GATES_TO_MINIMISE = 12
 
 
 class ConflictFinder:
@@ -73,7 +72,7 @@ class ConflictFinder:
 
 
 class MinimalConflictFinder:
-    """The fully minimal mode, and the plain twin of the cheap one: the solver decides everything."""
+    """The fully minimal mode, and the plain twin of the cheap one: the solver decides it all."""
 
     def __init__(self, evidence: Evidence, solver: Solver, can_fail: Callable[[int], bool]) -> None:
         self._encoding = Encoding(evidence, solver, can_fail)

@@ -45,7 +45,7 @@ class LeastDiagnoses:
             self.size, self.parts = 1, [[(gates,)]]
         else:
             observed = set().union(*(evidence.vectors[vector] for vector in vectors))
-            cones = Cones(evidence.graph, observed, self._can_fail)
+            cones = Cones(evidence.graph, observed, self._can_fail, self._deadline)
             with Solver(self._deadline) as solver:
                 self._search_cones(LazyModel(evidence, solver, cones.is_root), cones)
 

@@ -7,7 +7,6 @@ encoding grows, and can be copied, so that cores which rest on a passing assumpt
 
 from __future__ import annotations
 
-import os
 import signal
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -15,8 +14,7 @@ from typing import Self
 
 from circuitdx.reasoning.sat import Solver
 
-_TRIM_ROUNDS = int(os.environ.get("OTR", 2))
-_MM = int(os.environ.get("OMM", 0))
+_TRIM_ROUNDS = 2
 
 
 class Objective:
@@ -51,8 +49,6 @@ class Objective:
             soft = [literal for literal, weight in self.weights.items() if weight > threshold]
             if not solver.solve(given + soft):
                 core = solver.trim(solver.core(), _TRIM_ROUNDS)
-                if len(core) <= _MM:
-                    core = solver.minimise(core)
                 core = [literal for literal in core if literal not in hard]
                 if not core:
                     break

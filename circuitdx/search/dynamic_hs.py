@@ -59,7 +59,7 @@ class DynamicHS(TreeSearch[C]):
     def _start_tree(self) -> None:
         self.diagnoses = []
         self.conflicts = ConflictStore(self._costs)
-        self._open_nodes = Frontier(self.conflicts, self._costs, self._admit, self._checkpoint)
+        self._open_nodes = Frontier(self.conflicts, self._costs, self._checkpoint)
         self._nodes: dict[frozenset[C], Node[C]] = {}
         self._duplicates: dict[frozenset[C], list[Node[C]]] = {}
         self._duplicate_count = 0
@@ -93,7 +93,7 @@ class DynamicHS(TreeSearch[C]):
         if self._outdated:
             self._update_tree()
         while self._wants_more(count) and not self._inexplicable:
-            node = self._open_nodes.pop()
+            node = self._open_nodes.pop(self._admit)
             if node is None:
                 break
             self.statistics.nodes_processed += 1
@@ -218,7 +218,7 @@ class DynamicHS(TreeSearch[C]):
                 if not node.deleted:
                     self._relabel(node, witness, cut)
                     self._labelled_by[witness].append(node)
-        # Shortest first: a stub can only stand in once the fate of its own parent is settled.
+        # Shortest first, so that a stub stands in only once its own parent is known to stay.
         while cut:
             for components in cut.pop(min(cut)):
                 self._checkpoint()

@@ -50,20 +50,17 @@ class Node(Generic[C]):
 class Frontier(Generic[C]):
     """The unlabelled nodes, and the labelled ones that still have children to generate.
 
-    `admit` sees each new child, and says whether it joins the queue. `checkpoint` is called
-    often, and may raise to stop the search.
+    `checkpoint` is called often, and may raise to stop the search.
     """
 
     def __init__(
         self,
         conflicts: ConflictStore[C],
         costs: Costs[C],
-        admit: Callable[[Node[C]], bool],
         checkpoint: Callable[[], None],
     ) -> None:
         self._conflicts = conflicts
         self._costs = costs
-        self._admit = admit
         self._checkpoint = checkpoint
         self._heap: list[tuple[int, int, Node[C]]] = []
         self._newest_first = count(0, -1)
@@ -77,8 +74,11 @@ class Frontier(Generic[C]):
         node.label, node.taken = conflict, {}
         self.push(node)
 
-    def pop(self) -> Node[C] | None:
-        """The unlabelled node that can lead to the cheapest diagnosis, if any is left."""
+    def pop(self, admit: Callable[[Node[C]], bool]) -> Node[C] | None:
+        """The unlabelled node that can lead to the cheapest diagnosis, if any is left.
+
+        `admit` sees each new child, and says whether it joins the queue.
+        """
         while self._heap:
             self._checkpoint()
             key, _, node = heappop(self._heap)
@@ -91,16 +91,18 @@ class Frontier(Generic[C]):
                 return node
             else:
                 ranking = self._conflicts.rank(node.label, bound)
-                self._generate_child(node, node.taken, ranking, key)
+                child = self._next_child(node, node.taken, ranking, key)
+                if child is not None and admit(child):
+                    self.push(child, key)
         return None
 
     def forget_deleted(self) -> None:
         self._heap = [entry for entry in self._heap if not entry[2].deleted]
         heapify(self._heap)
 
-    def _generate_child(
+    def _next_child(
         self, node: Node[C], taken: dict[C, None], ranking: Sequence[tuple[int, C]], key: int
-    ) -> None:
+    ) -> Node[C] | None:
         """Generate a node's best child if its turn has come, and queue the node for the next."""
         if node.ranking is not ranking:
             node.ranking, node.position = ranking, 0
@@ -114,5 +116,4 @@ class Frontier(Generic[C]):
                 taken[edge] = None
                 child = Node(node.components | {edge}, node.cost + self._costs[edge], node, edge)
             node.position += 1
-        if child is not None and self._admit(child):
-            self.push(child, key)
+        return child

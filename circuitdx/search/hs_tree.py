@@ -27,11 +27,11 @@ class HSTree(TreeSearch[C]):
             self._count_generated(stored=len(generated))
             return not duplicate
 
-        open_nodes = Frontier(conflicts, self._costs, is_new, self._checkpoint)
+        open_nodes = Frontier(conflicts, self._costs, self._checkpoint)
         root: Node[C] = Node(frozenset(), 0, None, None)
         is_new(root)
         open_nodes.push(root)
-        while self._wants_more(count) and (node := open_nodes.pop()):
+        while self._wants_more(count) and (node := open_nodes.pop(is_new)):
             self.statistics.nodes_processed += 1
             if known.holds_subset_of(node.components):
                 continue

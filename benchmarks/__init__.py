@@ -1,0 +1,1 @@
+"""Measures circuitdx. ``python -m benchmarks --help`` lists what can be measured."""

@@ -1,0 +1,73 @@
+"""Measures circuitdx, on the bundled circuits or on any netlists. Run nothing else meanwhile."""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+
+import circuitdx as dx
+from benchmarks import latency, probes, race, size, vectors, volume
+
+BUNDLED = ["adder32", "alu", "ecc_decoder", "multiplier16"]
+TOPICS = {
+    "race": "sessions against a plain RC2 loop",
+    "probes": "probes for one fault, against the floor and the guided probe",
+    "vectors": "proposed test vectors against random ones",
+    "size": "load time and memory, and those of ten copies (.bench gates only)",
+    "command": "a whole `circuitdx diagnose` process",
+    "limits": "how well time limits are kept",
+    "volume": "a batch of logs on one process and on two",
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        prog="python -m benchmarks",
+        description=__doc__,
+        epilog="\n".join(f"{topic:9}{about}" for topic, about in TOPICS.items()),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("netlists", nargs="*", default=BUNDLED, help="files, folders or names")
+    parser.add_argument("--topic", choices=TOPICS, default="race")
+    parser.add_argument("--faults", type=int, nargs="+", help="faulty gates in a device")
+    parser.add_argument("--cases", type=int, help="devices for each circuit and fault count")
+    parser.add_argument("--timeout", type=float, default=20, help="seconds for a raced session")
+    parser.add_argument("--seed", type=int, default=0)
+    given = parser.parse_args()
+    try:
+        _measure(given, [each for name in given.netlists for each in _netlists_in(name)])
+    except dx.CircuitdxError as error:
+        parser.error(str(error))
+
+
+def _netlists_in(name: str) -> list[str]:
+    if not Path(name).is_dir():
+        return [name]
+    files = [str(path) for path in Path(name).iterdir() if path.is_file()]
+    if not files:
+        raise dx.OptionError(f"the folder {name} holds no file")
+    return sorted(files, key=lambda path: (len(path), path))
+
+
+def _measure(given: argparse.Namespace, netlists: list[str]) -> None:
+    circuits, seed = map(dx.load, netlists), given.seed
+    match given.topic:
+        case "race":
+            race.measure(circuits, given.faults or (1, 2, 3), given.cases or 5, seed, given.timeout)
+        case "probes":
+            probes.measure(circuits, given.cases or 100, seed)
+        case "vectors":
+            vectors.compare_vectors(circuits, seed, given.cases or 20, *(given.faults or [1])[:1])
+        case "size":
+            size.measure(netlists, given.cases or 10, seed)
+        case "command":
+            latency.measure_command(netlists, seed)
+        case "limits":
+            latency.measure_limits(circuits, seed)
+        case "volume":
+            for netlist in netlists:
+                volume.measure(netlist, given.cases or 1000, seed)
+
+
+if __name__ == "__main__":
+    main()

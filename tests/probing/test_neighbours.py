@@ -1,0 +1,45 @@
+import random
+
+import circuitdx as dx
+from circuitdx.deadline import Deadline
+from circuitdx.probing.access import Access
+from circuitdx.probing.choice import Chooser
+from circuitdx.probing.heuristics import entropy
+from circuitdx.probing.neighbours import choose_among_neighbours
+from circuitdx.problem import Problem
+from tests import oracle
+
+
+def test_neighbours_are_minimal_diagnoses_and_a_probe_means_that_two_exist():
+    probes = 0
+    for seed in range(400):
+        case = oracle.random_case(random.Random(seed), cells=seed % 3 == 0, hidden=0)
+        problem = Problem(case.circuit, case.observations, case.priors)
+        chooser = Chooser(problem.evidence, entropy, Access(problem.graph, None, None), Deadline())
+        seen = [dict(vector) for vector in case.observations]
+        while choice := choose_among_neighbours(chooser, problem.priors):
+            truth = case.netlist.diagnoses(seen, case.priors)
+            assert len(truth) > 1, seed
+            assert set(map(problem.names, choice.diagnoses())) <= truth, seed
+            wire = problem.graph.names[choice.wire]
+            assert wire not in seen[choice.vector], seed
+            bit = seen[choice.vector][wire] = case.truth[choice.vector][wire]
+            problem.evidence.observe(choice.vector, choice.wire, bit)
+            probes += 1
+    assert probes > 200
+
+
+def test_a_probe_halves_the_whole_group_and_not_ten_of_its_members():
+    builder, wire = dx.CircuitBuilder(), "in"
+    builder.input(wire)
+    for link in range(1, 65):
+        wire = builder.gate(f"link{link}", "BUF", wire)
+    builder.output(wire)
+    assert dx.Session(builder.build(), [{"in": 0, wire: 1}]).next_probe() == dx.Probe("link32")
+
+
+def test_a_reading_is_shown_to_rule_out_a_listed_diagnosis_that_is_no_neighbour():
+    seen = {"1": 0, "2": 0, "3": 0, "6": 0, "7": 0, "22": 1, "23": 0, "10": 1}
+    session = dx.Session(dx.load("c17"), [seen])
+    assert [each.gates for each in session.diagnoses] == [{"22"}, {"16", "23"}]
+    assert [each.gates for each in session.rules_out(session.next_probe(), 1)] == [{"16", "23"}]

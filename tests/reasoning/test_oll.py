@@ -1,0 +1,33 @@
+import itertools
+import random
+
+from circuitdx.deadline import Deadline
+from circuitdx.reasoning.oll import Objective
+from circuitdx.reasoning.sat import Solver
+
+
+def least_cost(clauses, weights):
+    choices = map(set, itertools.product(*((v, -v) for v in weights)))
+    feasible = (true for true in choices if not any(map(true.isdisjoint, clauses)))
+    return min((sum(weights.get(-v, 0) for v in true) for true in feasible), default=None)
+
+
+def test_the_optimum_equals_brute_force_as_clauses_are_added():
+    for seed in range(60):
+        rng, clauses = random.Random(seed), []
+        with Solver(Deadline()) as solver:
+            weights = {solver.new_variable(): rng.choice([1, 2, 3, 50]) for _ in range(8)}
+            objective = Objective(solver)
+            objective.weights.update(weights)
+            for _ in range(5):
+                for _ in range(3):
+                    variables = rng.sample(sorted(weights), rng.randint(2, 4))
+                    clauses.append([v if rng.random() < 0.15 else -v for v in variables])
+                    solver.add(clauses[-1])
+                if (least := least_cost(clauses, weights)) is None:
+                    assert not objective.optimise([])
+                    break
+                assert not objective.copy().optimise([], below=least)
+                assert objective.optimise([])
+                paid = sum(weights[v] for v in solver.model().false_among(weights))
+                assert objective.lower_bound == paid == least, seed

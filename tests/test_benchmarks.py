@@ -1,0 +1,56 @@
+"""That the benchmarks run and count rightly. Their timings are not tested."""
+
+import subprocess
+import sys
+
+import pytest
+
+import circuitdx as dx
+from benchmarks import rc2_loop
+from benchmarks.cases import Case, failing_cases
+from benchmarks.probes import guided_probes
+from benchmarks.vectors import compare_vectors
+from tests.support import ROOT
+
+
+@pytest.mark.parametrize(
+    ("topic", "ending"),
+    [
+        ("race", "Geometric means"),
+        ("probes", "times the floor"),
+        ("size", "ratio"),
+        ("command", "c17"),
+        ("limits", "c17"),
+    ],
+)
+def test_a_topic_runs_to_its_last_line(topic, ending):
+    command = [sys.executable, "-m", "benchmarks", "c17", "--topic", topic, "--cases", "2"]
+    output = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True).stdout
+    assert output.splitlines()[-1].startswith(ending)
+
+
+def test_the_rc2_loop_finds_injected_gates_and_keeps_to_its_limit():
+    for case in failing_cases(dx.load("alu"), faults=2, count=5, seed=0):
+        assert rc2_loop.run(case, seconds=60) > 0
+        assert rc2_loop.run(case, seconds=0) is None
+
+
+def test_a_wrong_answer_stops_a_benchmark():
+    (case,) = failing_cases(dx.load("c17"), faults=1, count=1, seed=0)
+    with pytest.raises(AssertionError, match="but found"):
+        case.check([frozenset(case.device.circuit.gates)])
+
+
+def test_the_guided_probe_walks_back_along_wrong_pins():
+    device = dx.Device(dx.load("c17"), ["16"])
+    case = Case(device, device.apply(dict.fromkeys(device.circuit.inputs, 0)))
+    assert guided_probes(case) == 3  # 10 is right, 16 is wrong, and its pin 11 is right
+
+
+def test_proposed_vectors_beat_as_many_random_ones(capsys):
+    figures = compare_vectors([dx.load("alu")], seed=0, cases=8)["all"]
+    assert figures.kept == 1
+    assert figures.possible < figures.possible_by_random
+    assert figures.permanent < figures.permanent_by_random
+    rows = [line.split()[0] for line in capsys.readouterr().out.splitlines()]
+    assert rows == ["circuit", "alu", "all"]
