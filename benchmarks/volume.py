@@ -1,11 +1,7 @@
-"""Volume diagnosis: two processes against one, and whether a planted defect tops the ranking.
-
-Run it as ``python -m benchmarks.volume NETLIST``.
-"""
+"""Volume diagnosis: two processes against one, and whether a planted defect tops the ranking."""
 
 from __future__ import annotations
 
-import argparse
 import csv
 import json
 import random
@@ -14,7 +10,6 @@ import sys
 import tempfile
 import time
 from collections import Counter
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -113,16 +108,3 @@ def measure(netlist: str, units: int = 1000, seed: int = 0) -> bool:
         f" of {len(ranking):,}: {'on top' if on_top else 'NOT alone on top'}"
     )
     return one / two >= TARGET_RATIO and serial == summary and on_top
-
-
-def main(arguments: Sequence[str] | None = None) -> int:
-    parser = argparse.ArgumentParser(prog="python -m benchmarks.volume", description=__doc__)
-    parser.add_argument("netlist", help="a netlist file, or a bundled circuit")
-    parser.add_argument("--units", type=int, default=1000)
-    parser.add_argument("--seed", type=int, default=0)
-    given = parser.parse_args(arguments)
-    return 0 if measure(given.netlist, given.units, given.seed) else 1
-
-
-if __name__ == "__main__":
-    sys.exit(main())
