@@ -40,13 +40,11 @@ def test_every_step_is_on_disk_before_the_next_question(path):
 
 
 def test_resuming_after_every_answer_asks_the_same_questions(path):
-    straight = run("probe", *ALU, "--json", answers=driver(alu_board())).events
+    # Only the trees put equally probable diagnoses in one order, whatever they were asked before.
+    given = (*ALU, "--engine", "dynamic-hs")
+    straight = run("probe", *given, "--json", answers=driver(alu_board())).events
     for question, step in zip(straight, straight[-1]["steps"], strict=False):
-        again = probe(path, *ALU, answers=[step["value"]]).events[0]
-        # Of equally probable diagnoses at the end of the list, a new search may keep others.
-        for key in ("wire", "vector", "inputs", "steps"):
-            assert again[key] == question[key]
-        assert again["diagnoses"][0] == question["diagnoses"][0]
+        assert probe(path, *given, answers=[step["value"]]).events[0] == question
     assert probe(path, "alu").json == straight[-1]
 
 
