@@ -1,4 +1,4 @@
-"""circuitdx batch"""
+"""``circuitdx batch``"""
 
 from dataclasses import asdict
 from functools import partial
@@ -10,7 +10,7 @@ import circuitdx as dx
 from circuitdx.campaigns.batch import Batch
 from circuitdx.campaigns.logs import find_logs
 from circuitdx.cli import options, output
-from circuitdx.cli.campaign_options import WorkerOptions, check_destinations, resumable_progress
+from circuitdx.cli.campaign_options import WorkerOptions, check_result_files, resumable_progress
 from circuitdx.cli.options import NetlistOptions, ObservationOptions, option
 from circuitdx.report import charts, spreadsheet
 from circuitdx.report import ranking as views
@@ -45,7 +45,7 @@ def batch(
     if show < 1:
         raise dx.OptionError(f"--show must be 1 or more, not {show}")
     runner = workers.runner()
-    check_destinations(lines, csv, views.CSV_HEADER, plot)
+    check_result_files(lines, csv, views.CSV_HEADER, plot)
     circuit = netlist_options.load(netlist)
     own_files = [netlist, lines, csv, plot, priors, *(netlist_options.library or [])]
     found = find_logs(logs, filter(None, own_files))

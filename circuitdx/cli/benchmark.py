@@ -1,4 +1,4 @@
-"""circuitdx benchmark"""
+"""``circuitdx benchmark``"""
 
 from functools import partial
 from typing import Annotated, Any
@@ -8,7 +8,7 @@ from typer import Argument, Option
 import circuitdx as dx
 from circuitdx.campaigns.experiment import Experiment
 from circuitdx.cli import options, output
-from circuitdx.cli.campaign_options import WorkerOptions, check_destinations, resumable_progress
+from circuitdx.cli.campaign_options import WorkerOptions, check_result_files, resumable_progress
 from circuitdx.cli.options import NetlistOptions, option
 from circuitdx.report import charts, spreadsheet
 from circuitdx.report import experiment as views
@@ -64,7 +64,7 @@ def benchmark(
 ) -> None:
     """Compare engines on devices with injected faults, as the DynamicHS paper does."""
     runner = workers.runner()
-    check_destinations(lines, csv, views.CSV_HEADER, plot)
+    check_result_files(lines, csv, views.CSV_HEADER, plot)
     experiment = Experiment(
         _by_name([netlist_options.load(netlist) for netlist in netlists]),
         _names("--engine", engine),

@@ -1,18 +1,16 @@
 """The options that batch and benchmark share."""
 
 import logging
-import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from itertools import combinations
 from typing import Annotated
 
 import circuitdx as dx
 from circuitdx.campaigns.runner import Runner
 from circuitdx.cli import output
+from circuitdx.cli.destinations import check_destinations
 from circuitdx.cli.options import option
-from circuitdx.errors import Place
 from circuitdx.report.charts import require_chart
 from circuitdx.report.spreadsheet import require_replaceable
 
@@ -33,20 +31,11 @@ class WorkerOptions:
         return Runner(self.jobs, self.scheduler)
 
 
-def check_destinations(
+def check_result_files(
     lines: str | None, csv: str | None, csv_header: Sequence[str], plot: str | None
 ) -> None:
     """Find out now, and not after hours of work, that a result cannot be written."""
-    flags = {"--output": lines, "--csv": csv, "--plot": plot}
-    given = {flag: path for flag, path in flags.items() if path is not None}
-    for first, second in combinations(given, 2):
-        if os.path.realpath(given[first]) == os.path.realpath(given[second]):
-            raise dx.OptionError(f"{first} and {second} name the same file")
-    for flag, path in given.items():
-        if os.path.isdir(path or "."):
-            raise dx.StorageError(f"{flag} needs a file, not a folder", Place(path or "."))
-        if not os.path.isdir(os.path.dirname(path) or "."):
-            raise dx.StorageError("cannot write the file: its folder does not exist", Place(path))
+    check_destinations({"--output": lines, "--csv": csv, "--plot": plot})
     if csv is not None:
         require_replaceable(csv, csv_header)
     if plot is not None:

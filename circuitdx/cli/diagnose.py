@@ -64,7 +64,8 @@ def diagnose(
 
     result: dx.Result | dx.AmbiguityGroup
     start = time.perf_counter()
-    with output.progress("Searching for diagnoses"):
+    unlimited = ", with no --timeout" if timeout is None else ""
+    with output.progress(f"Searching for diagnoses{unlimited}"):
         if minimum:
             result = dx.ambiguity_group(circuit, vectors, timeout, priors=chances)
             listed = list(islice(result, leading if explain else 0))
@@ -76,7 +77,7 @@ def diagnose(
     if explain or why or page.report:
         left = None if timeout is None else max(0.0, timeout - (time.perf_counter() - start))
         session = dx.Session(circuit, vectors, leading, chances, engine=engine, timeout=left)
-        with output.progress("Explaining"):
+        with output.progress(f"Explaining{unlimited}"):
             reasons = [session.explain_gate(gate) for gate in why or []]
             behaviours = [session.explain_diagnosis(gates) for gates in listed if explain and gates]
 

@@ -11,6 +11,9 @@ from circuitdx.cli.answers import Answer
 from circuitdx.formats.observations.loading import parse_pairs
 from circuitdx.report.snapshots import Ending, ProbeTurn, Turn, VectorTurn
 
+LISTING_SECONDS = 2.0
+"""A probe can be chosen at once even where listing the likeliest diagnoses would never end."""
+
 
 class Dialogue:
     """An answer that does not fit raises a CircuitdxError, and changes nothing."""
@@ -19,6 +22,7 @@ class Dialogue:
         self.session = session
         self._max_vectors = max_vectors
         self._vectors_declined = False
+        self._listing_seconds = LISTING_SECONDS
         self._turn: Turn | None = None
 
     @property
@@ -27,6 +31,14 @@ class Dialogue:
         if self._turn is None:
             self._turn = self._next_turn()
         return self._turn
+
+    def ending(self) -> Ending:
+        """How things stand, if the dialogue stops here."""
+        if isinstance(turn := self.turn, Ending):
+            return turn
+        if self.session.status == "open":
+            return Ending("open", turn.diagnoses, listed=turn.listed)
+        return Ending.of(self.session)
 
     def take(self, answer: Answer) -> None:
         session, turn, history = self.session, self.turn, self.session.history
@@ -67,10 +79,15 @@ class Dialogue:
         self._turn = None
 
     def _next_turn(self) -> Turn:
-        session = self.session
+        session, work = self.session, self.session.statistics
         if probe := session.next_probe():
-            question = ProbeTurn.of(session, probe, session.diagnoses)
-            if session.status == "open":  # or else time ran out while the suspects were listed
+            # Only auto can choose a probe with no search, and so with no list of diagnoses.
+            at_hand = session.options.engine != "auto" or session.statistics != work
+            seconds = None if at_hand else self._listing_seconds
+            question = ProbeTurn.of(session, probe).with_leading(session, seconds)
+            # A list that was out of reach seldom comes within it by one more reading.
+            self._listing_seconds = LISTING_SECONDS / (1 if question.listed else 4)
+            if session.status == "open":  # or else time ran out while the probe was described
                 return question
         added = sum(isinstance(step, dx.AddedVector) for step in session.history)
         wanted = added < self._max_vectors and not self._vectors_declined

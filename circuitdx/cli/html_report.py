@@ -6,8 +6,8 @@ from typing import Annotated, Any
 
 import circuitdx as dx
 from circuitdx.cli import output
+from circuitdx.cli.destinations import check_destinations
 from circuitdx.cli.options import option
-from circuitdx.errors import Place
 
 
 @dataclass(frozen=True)
@@ -21,12 +21,10 @@ class HtmlReport:
     def __post_init__(self) -> None:
         if self.report is None:
             return
-        path = Path(self.report)
         # Or else a forgotten value would have the page written over the next argument, a log.
-        if path.suffix.lower() not in (".html", ".htm"):
+        if Path(self.report).suffix.lower() not in (".html", ".htm"):
             raise dx.OptionError(f"--report needs a name that ends in .html, not {self.report!r}")
-        if not path.parent.is_dir():
-            raise dx.StorageError("cannot write the file: no such folder", Place(self.report))
+        check_destinations({"--report": self.report})
         from circuitdx.report.html import require_graphviz
 
         require_graphviz()

@@ -16,7 +16,7 @@ from circuitdx.formats.observations.loading import parse_pairs
 _NETLIST, _OBSERVATIONS, _SEARCH = "Reading the netlist", "Reading observations", "Search"
 
 OBSERVATIONS = Argument(
-    metavar="OBSERVATIONS",
+    metavar="OBSERVATIONS...",
     help="CSV, JSON or VCD files of test vectors, or wire=value pairs for one vector.",
 )
 
@@ -98,15 +98,13 @@ class ObservationOptions:
         option("--scope", "PATH", "VCD: the circuit's instance, as in tb.dut.", _OBSERVATIONS),
     ] = None
 
-    def keywords(self) -> dict[str, Any]:
-        return asdict(self) | {"ignore": self.ignore or []}
-
     def load(self, arguments: Sequence[str], circuit: dx.Circuit) -> list[dict[str, int]]:
         """The vectors of some files, in order, or the one vector of some wire=value pairs."""
         pairs = [each for each in arguments if "=" in each and not os.path.exists(each)]
         if not pairs:
+            keywords: dict[str, Any] = asdict(self) | {"ignore": self.ignore or []}
             with output.progress("Reading the observations"):
-                files = [dx.load_observations(f, circuit, **self.keywords()) for f in arguments]
+                files = [dx.load_observations(each, circuit, **keywords) for each in arguments]
             return [vector for file in files for vector in file]
         if files_given := [each for each in arguments if each not in pairs]:
             raise dx.OptionError(

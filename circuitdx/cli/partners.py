@@ -13,6 +13,8 @@ from circuitdx.report.snapshots import Ending, Turn
 
 
 class Partner(Protocol):
+    at_terminal: bool
+
     def ask(self, turn: Turn) -> str | None:
         """Show a turn and get the answer. None where there is none to come."""
 
@@ -38,6 +40,8 @@ def read_line() -> str | None:
 
 class Program:
     """Gets one line of JSON at the start, and exactly one for each line that it sends."""
+
+    at_terminal = False
 
     def __init__(self, session: dx.Session) -> None:
         self._session = session

@@ -28,11 +28,11 @@ class Person:
     def __init__(self, session: dx.Session, resumed: bool) -> None:
         self._session = session
         self._resumed = resumed
-        self._present = bool(sys.stdin and sys.stdin.isatty())
+        self.at_terminal = bool(sys.stdin and sys.stdin.isatty())
         self._shown: Turn | None = None
         self._history = session.history
         self._reopened = False
-        if self._present:
+        if self.at_terminal:
             with suppress(ImportError):
                 import_module("readline")  # it gives input() line editing and a history
         output.show(terminal_wires.symptoms(session.circuit, session.initial_observations))
@@ -50,7 +50,7 @@ class Person:
         if isinstance(turn, VectorTurn):
             return self._answer("Outputs (pass, fail WIRE..., WIRE=0..., skip, help)> ")
         # The last reading can be a slip like any other, so there has to be a way to undo it.
-        if self._reopened or (self._present and self._session.history):
+        if self._reopened or (self.at_terminal and self._session.history):
             return self._answer("Enter to finish (or undo, explain, help)> ", optional=True)
         return None
 
@@ -63,7 +63,7 @@ class Person:
             rows = (*VECTOR_HELP, *HELP[3:]) if isinstance(turn, VectorTurn) else HELP
             output.show(indented(labelled((name(key), line(text)) for key, text in rows)))
         elif topic == "list":
-            output.show(terminal_session.leading(session, turn.diagnoses))
+            output.show(terminal_session.leading(session, turn))
         elif topic == "history":
             output.show(*terminal_session.steps(session.history) or ["  No step so far."])
         elif isinstance(turn, Ending):
@@ -110,7 +110,7 @@ class Person:
         return answer
 
     def _line(self, prompt: str) -> str | None:
-        if self._present:
+        if self.at_terminal:
             try:
                 return input(prompt)
             except EOFError:

@@ -1,6 +1,8 @@
 """``circuitdx probe``"""
 
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Annotated
 
 from typer import Context
@@ -8,6 +10,7 @@ from typer import Context
 import circuitdx as dx
 from circuitdx.cli import output
 from circuitdx.cli.answers import Answer, parse_answer
+from circuitdx.cli.destinations import check_destinations
 from circuitdx.cli.dialogue import Dialogue
 from circuitdx.cli.html_report import HtmlReport
 from circuitdx.cli.kept_session import SessionKeeper, resume
@@ -22,7 +25,9 @@ from circuitdx.cli.options import (
 )
 from circuitdx.cli.partners import Partner, Program
 from circuitdx.cli.session_options import MaxVectors, SessionOptions
-from circuitdx.report.snapshots import Ending
+
+_SEARCHES = ("why", "explain", "vector")
+"""Answers that change nothing and may take very long, so that Ctrl-C stops only them."""
 
 
 def probe(
@@ -41,6 +46,7 @@ def probe(
     observation_options: ObservationOptions,
 ) -> None:
     """Be guided to the fault of a real device, one measurement at a time."""
+    check_destinations({"--session": path, "--report": page.report})
     circuit = netlist_options.load(netlist)
     vectors = observation_options.load(observations, circuit) if observations else None
     keywords = session_options.keywords(circuit)
@@ -88,15 +94,26 @@ def _converse(dialogue: Dialogue, partner: Partner, keeper: SessionKeeper) -> bo
             answer = parse_answer(line)
             if answer.command == "quit":
                 break
-            _act(answer, dialogue, partner, keeper)
+            with _cancellable(partner.at_terminal and answer.command in _SEARCHES):
+                _act(answer, dialogue, partner, keeper)
         except dx.CircuitdxError as error:
             partner.refuse(str(error))
         finally:
             keeper.update()
     with output.progress("Summing up"):
-        ending = turn if isinstance(turn, Ending) else Ending.of(dialogue.session)
+        ending = dialogue.ending()
     partner.part(ending, keeper.path)
-    return ending.complete and (ending.status != "open" or line is not None)
+    return line is not None if ending.status == "open" else ending.complete
+
+
+@contextmanager
+def _cancellable(wanted: bool) -> Iterator[None]:
+    try:
+        yield
+    except KeyboardInterrupt:
+        if not wanted:
+            raise
+        raise dx.OptionError("that search was stopped; Ctrl-C at the prompt leaves") from None
 
 
 def _act(answer: Answer, dialogue: Dialogue, partner: Partner, keeper: SessionKeeper) -> None:
@@ -113,6 +130,8 @@ def _act(answer: Answer, dialogue: Dialogue, partner: Partner, keeper: SessionKe
             partner.explain_gate(reason)
         case "explain":
             ranks = {str(rank): each for rank, each in enumerate(dialogue.turn.diagnoses, 1)}
+            if not ranks:
+                raise dx.OptionError("no diagnosis is listed, so there is none to explain")
             if (diagnosis := ranks.get(answer.argument or "1")) is None:
                 raise dx.OptionError(f"explain takes the number of one of {len(ranks)} diagnoses")
             with output.progress("Explaining"):

@@ -41,21 +41,20 @@ def simulate(
         device = dx.Device.with_random_faults(circuit, random_faults, seed)
     keywords = session_options.keywords(circuit)
 
-    start, out_of_time = time.perf_counter(), False
+    timeout, start = session_options.timeout, time.perf_counter()
     try:
         with output.progress("Looking for a failing vector"):
-            inputs = device.failing_inputs(seed, session_options.timeout)
+            inputs = device.failing_inputs(seed, timeout)
     except TimeoutError:
-        inputs, out_of_time = None, True
-    if session_options.timeout is not None and inputs is not None:
-        keywords["timeout"] = max(0.0, session_options.timeout - (time.perf_counter() - start))
+        inputs, keywords["timeout"] = None, 0.0  # or the session would call the device healthy
+    if timeout is not None and inputs is not None:
+        keywords["timeout"] = max(0.0, timeout - (time.perf_counter() - start))
 
-    with dx.Session(
-        circuit, [] if inputs is None else [device.apply(inputs)], **keywords
-    ) as session:
+    vectors = [] if inputs is None else [device.apply(inputs)]
+    with dx.Session(circuit, vectors, **keywords) as session:
         turns = _play(session, device, max_vectors)
         with output.progress("Summing up"):
-            ending = Ending("timeout", []) if out_of_time else Ending.of(session)
+            ending = Ending.of(session)
         story = Story(device, session, turns, ending)
         if json:
             output.print_json(json_views.story(story))

@@ -80,9 +80,17 @@ def _draw_times(axes: Axes, comparison: Comparison) -> None:
     axes.axhline(devices, color="grey", linewidth=0.8, label=counted(devices, "device"))
     if not all(measures.timed_out for *_, measures in sessions):
         axes.set_xscale("log")
+        low, high = axes.get_xlim()
+        axes.xaxis.set_major_formatter("{x:g}")
+        axes.xaxis.set_minor_formatter(lambda x, _: _minor_label(x) if high < 300 * low else "")
     axes.set(title="Sessions that end within a time", xlabel="Seconds", ylabel="Sessions")
     axes.set_ylim(bottom=0)
     _legend(axes)
+
+
+def _minor_label(value: float) -> str:
+    """Labels at 2 and 5 only, which do not run into each other."""
+    return f"{value:g}" if f"{value:e}"[0] in "25" else ""
 
 
 def _draw_savings(axes: Axes, groups: list[tuple[str, Figures]]) -> None:

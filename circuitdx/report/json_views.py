@@ -79,10 +79,9 @@ def turn(session: Session, turn: Turn) -> Document:
             "wire": turn.probe.wire,
             "vector": turn.probe.vector,
             "inputs": turn.inputs,
-            "rules_out": {
-                str(bit): [sorted(d.gates) for d in turn.rules_out[bit]] for bit in (0, 1)
-            },
+            "rules_out": {str(bit): plain(turn.rules_out[bit]) for bit in (0, 1)},
             "diagnoses": diagnoses(turn.diagnoses),
+            "complete": turn.listed,
         }
     elif isinstance(turn, VectorTurn):
         event = {
@@ -112,6 +111,7 @@ def story(story: Story) -> Document:
 def _ending(ending: Ending) -> Document:
     return {
         "status": ending.status,
+        "complete": ending.complete,
         "diagnoses": diagnoses(ending.diagnoses),
         "group": None if ending.group is None else answer(ending.group),
         "suspects": plain(ending.suspects),

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 from circuitdx.ambiguity import AmbiguityGroup, ambiguity_group
@@ -21,16 +21,36 @@ class ProbeTurn:
     probe: Probe
     inputs: Mapping[str, int]
     """Those of the probe's vector that are known."""
-    rules_out: tuple[list[Diagnosis], list[Diagnosis]]
+    rules_out: tuple[list[frozenset[str]], ...]
     """By a reading of 0, and of 1."""
-    diagnoses: Sequence[Diagnosis]
+    diagnoses: Sequence[Diagnosis] = ()
+    listed: bool = False
+    """Whether `diagnoses` holds all the leading ones."""
 
     @classmethod
-    def of(cls, session: Session, probe: Probe, diagnoses: Sequence[Diagnosis] = ()) -> Self:
+    def of(cls, session: Session, probe: Probe) -> Self:
+        """What the session knows of its probe, with no search for the leading diagnoses."""
         seen = session.observations[probe.vector]
         inputs = {wire: seen[wire] for wire in session.circuit.inputs if wire in seen}
-        refuted = session.rules_out(probe, 0), session.rules_out(probe, 1)
-        return cls(probe, inputs, refuted, diagnoses)
+        return cls(probe, inputs, _refuted(session, probe))
+
+    def with_leading(self, session: Session, seconds: float | None) -> Self:
+        """With those that are found in `seconds`. None says that the session has them at hand."""
+        if seconds is None:
+            return replace(self, diagnoses=session.diagnoses, listed=True)
+        # A twin searches, since running out of time would end the session itself.
+        facts = session.circuit, session.observations, session.options.leading
+        with Session(*facts, session.options.priors, timeout=seconds) as twin:
+            diagnoses, leading = twin.diagnoses, _refuted(twin, self.probe)
+        both = zip(leading, self.rules_out, strict=True)
+        rules_out = tuple(list(dict.fromkeys(first + rest)) for first, rest in both)
+        return replace(
+            self, rules_out=rules_out, diagnoses=diagnoses, listed=twin.seconds < seconds
+        )
+
+
+def _refuted(session: Session, probe: Probe) -> tuple[list[frozenset[str]], ...]:
+    return tuple([each.gates for each in session.rules_out(probe, bit)] for bit in (0, 1))
 
 
 @dataclass(frozen=True)
@@ -40,6 +60,7 @@ class VectorTurn:
     proposal: VectorProposal
     suspects: Suspects
     diagnoses: Sequence[Diagnosis]
+    listed: bool = True
 
     @classmethod
     def of(cls, session: Session) -> Self | None:
@@ -61,6 +82,8 @@ class Ending:
     """Where the session is ambiguous: the gates that it cannot tell apart."""
     suspects: Suspects | None = None
     """Where it is ambiguous after added vectors: what those leave, under each assumption."""
+    listed: bool = True
+    """False where it is still open, and the leading diagnoses took too long to list."""
 
     @classmethod
     def of(cls, session: Session) -> Self:
@@ -75,7 +98,8 @@ class Ending:
 
     @property
     def complete(self) -> bool:
-        return self.status != "timeout" and (self.group is None or self.group.complete)
+        whole_group = self.group is None or self.group.complete
+        return self.status != "timeout" and self.listed and whole_group
 
 
 Turn = ProbeTurn | VectorTurn | Ending

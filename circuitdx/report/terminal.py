@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import groupby
 from typing import TYPE_CHECKING
 
@@ -35,7 +35,7 @@ if TYPE_CHECKING:
 _NAMES_SHOWN = 40
 _ALTERNATIVES_SHOWN = 8
 _SHARES_SHOWN = 20
-_GATES_IN_A_ROW = 5
+_LONGEST_IN_A_ROW = 31
 _SHORT_SENTENCE = 70
 _MOST_ROWS_LAID_OUT = 200
 
@@ -44,6 +44,7 @@ HEALTHY = line(
     " a healthy circuit gives all of these values. A fault that no vector exposes cannot be found.",
 )
 TIME_UP = line("The time limit cut the search short.", style=CAUTION)
+_PROBE_INSTEAD = line("circuitdx probe can often find the faults with no such list.", style=QUIET)
 
 
 @group()
@@ -71,11 +72,24 @@ def gates(circuit: Circuit, gates: Collection[str]) -> Text:
     return listing([gate(circuit, each) for each in sorted(gates)], last=" and ")
 
 
-def together(gates: Collection[str]) -> Text:
-    """A diagnosis, short enough to stand in a list of them."""
-    if len(gates) > _GATES_IN_A_ROW:
-        return line(together(sorted(gates)[: _GATES_IN_A_ROW - 1]), f"+...({len(gates)} gates)")
-    return line("+").join(map(name, sorted(gates)))
+def in_a_row(diagnoses: Sequence[Collection[str]], most: int) -> Text:
+    """Up to `most` diagnoses, each as a+b. Of a long one, the gates that set it apart are shown.
+
+    >>> print(in_a_row([["common" * 3, "shared" * 3, own] for own in "xy"], 2))
+    x+...(3 gates), y+...(3 gates)
+    """
+    uses = Counter(gate for each in diagnoses for gate in each)
+    return listing([_together(each, uses) for each in diagnoses], most)
+
+
+def _together(gates: Collection[str], uses: Mapping[str, int]) -> Text:
+    shown, rest = sorted(gates), ""
+    if len(shown) > 2 and len("+".join(shown)) > _LONGEST_IN_A_ROW:
+        shown.sort(key=uses.__getitem__)
+        rest = f"+...({len(gates)} gates)"
+        while shown[1:] and len("+".join(shown) + rest) > _LONGEST_IN_A_ROW:
+            shown.pop()
+    return line(line("+").join(map(name, shown)), rest)
 
 
 def ranking(circuit: Circuit, diagnoses: Sequence[Diagnosis]) -> RenderableType:
@@ -108,6 +122,7 @@ def result(circuit: Circuit, result: Result, leading: int | None) -> Iterator[Re
         return
     if not found:
         yield line(TIME_UP, " No diagnosis was proven; raise --timeout.")
+        yield _PROBE_INSTEAD
         return
     if not result.complete:
         yield line(TIME_UP, f" It proved the {likeliest}, and there may be more.")

@@ -73,16 +73,20 @@ def gate(
     elif found.diagnosis:
         others = terminal.gates(circuit, found.diagnosis - {found.gate})
         reasons.append(line("It explains every vector together with ", others, ", but not alone."))
+    elif found.at_least:
+        bound = f"No diagnosis of fewer than {found.at_least} gates needs it"
+        reasons.append(line(bound, "; the search gave up on larger ones."))
+    elif found.alone is False and found.verdict == "undecided":
+        reasons.append(line("A fault in it alone does not explain every vector."))
     if found.cleared_by is not None:
         reasons.append(line("It was cleared by ", since(found.cleared_by), "."))
     elif found.verdict == "cleared" and found.complete:
         reasons.append(line("Nothing that was observed ever pointed to it."))
-    if found.not_alone_since not in (None, found.cleared_by):
-        assert found.not_alone_since is not None
+    if found.not_alone_since is not None and found.not_alone_since != found.cleared_by:
         reasons.append(line("It was enough alone until ", since(found.not_alone_since), "."))
     if found.conflict is not None:
         reasons.append(_conflict(circuit, found.conflict, found.gate))
-    if not found.complete:
+    if not found.complete and not found.at_least:
         reasons.append(_CUT_SHORT)
     yield line(terminal.gate(circuit, found.gate), _VERDICTS[found.verdict], style=HEADING)
     yield from map(indented, reasons)
@@ -92,7 +96,7 @@ def _conflict(circuit: Circuit, conflict: Conflict, gate: str) -> Text:
     gates = listing(sorted(conflict.gates, key=lambda each: (each != gate, each)), _MOST_SHOWN)
     values = listing(settings(circuit, conflict.values), _MOST_SHOWN)
     return line(
-        "" if gate in conflict.gates else "The failure lies elsewhere. ",
+        "" if gate in conflict.gates else "Some other gate must be faulty. ",
         f"Vector {conflict.vector} has ",
         values,
         ", so at least one of these is faulty: "

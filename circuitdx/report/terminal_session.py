@@ -64,41 +64,54 @@ def inputs(circuit: Circuit, values: Mapping[str, int]) -> RenderableType:
     return indented(line(" ").join(settings(circuit, values)) or line("no input is known"))
 
 
-def suspects(diagnoses: Sequence[Diagnosis], most: int) -> Text:
-    """Diagnoses in a row, each as its gates."""
-    return listing([terminal.together(each.gates) for each in diagnoses], most)
-
-
 @group()
-def leading(session: Session, diagnoses: Sequence[Diagnosis]) -> Iterator[RenderableType]:
-    yield terminal.ranking(session.circuit, diagnoses)
-    if len(diagnoses) == session.options.leading:
+def leading(session: Session, turn: Turn) -> Iterator[RenderableType]:
+    if turn.diagnoses:
+        yield terminal.ranking(session.circuit, turn.diagnoses)
+    if not turn.listed:
+        yield _not_listed(turn)
+    elif len(turn.diagnoses) == session.options.leading:
         yield line("There may be more. Probabilities are shares of this list.", style=QUIET)
 
 
+def _not_listed(turn: Turn) -> Text:
+    which = "Further" if turn.diagnoses else "The likeliest"
+    return line(f"{which} diagnoses take too long to list; more readings will help.", style=CAUTION)
+
+
 @group()
-def _probe(session: Session, turn: ProbeTurn) -> Iterator[RenderableType]:
-    probe, circuit = turn.probe, session.circuit
-    best = [
-        line(f"{percent(each.probability):>6}  ", terminal.gates(circuit, each.gates))
-        for each in turn.diagnoses[:_SUSPECTS_SHOWN]
+def _best(session: Session, turn: ProbeTurn) -> Iterator[RenderableType]:
+    best = turn.diagnoses[:_SUSPECTS_SHOWN]
+    rows = [
+        (f"{percent(each.probability):>6}", terminal.gates(session.circuit, each.gates))
+        for each in best
     ]
     if hidden := len(turn.diagnoses) - len(best):
         more = f"{hidden:,} more"
         if len(turn.diagnoses) == session.options.leading:
             more = f"others; shares are of the best {len(turn.diagnoses):,}"
-        best.append(line(f"{'':8}and {more} (type list)", style=QUIET))
+        rows.append(("", line(f"and {more} (type list)", style=QUIET)))
+    if rows:
+        yield labelled(rows)
+    if not turn.listed:
+        yield _not_listed(turn)
+
+
+@group()
+def _probe(session: Session, turn: ProbeTurn) -> Iterator[RenderableType]:
+    probe, circuit = turn.probe, session.circuit
     values = settings(circuit, turn.inputs)
     applied = line(" ").join(values[:_INPUTS_SHOWN])
     if len(values) > _INPUTS_SHOWN:
         applied = line(applied, " ... (type inputs for all)")
-    rows = [("Inputs", applied), ("Suspects", Text("\n").join(best))]
+    rows: list[tuple[str, RenderableType]] = [("Inputs", applied)] if values else []
+    rows.append(("Suspects", _best(session, turn)))
     for bit, refuted in enumerate(turn.rules_out):
-        gone = suspects(refuted, _SUSPECTS_SHOWN) if refuted else line("nothing yet")
+        gone = terminal.in_a_row(refuted, _SUSPECTS_SHOWN) or line("nothing yet")
         rows.append((f"{bit} rules out", gone))
     title = f"Step {len(session.history) + 1}: apply vector {probe.vector} and measure "
     yield line(title, name(probe.wire), style=HEADING)
-    yield indented(labelled(row for row in rows if row[1]))
+    yield indented(labelled(rows))
 
 
 @group()
@@ -123,8 +136,8 @@ def _vector(session: Session, turn: VectorTurn) -> Iterator[RenderableType]:
     rows = []
     for outcome in proposal.outcomes[:_OUTCOMES_SHOWN]:
         wrong = listing(outcome.wrong_outputs, _SUSPECTS_SHOWN) or line("none")
-        left = map(terminal.together, outcome.permanent if permanent else outcome.possible)
-        rows.append((percent(outcome.probability), wrong, listing([*left], _SUSPECTS_SHOWN)))
+        left = outcome.permanent if permanent else outcome.possible
+        rows.append((percent(outcome.probability), wrong, terminal.in_a_row(left, _SUSPECTS_SHOWN)))
     yield table([">Chance", "Wrong outputs", "Suspects left"], rows)
     if hidden := len(proposal.outcomes) - len(rows):
         yield indented(line("and ", counted(hidden, "less likely response")))
@@ -144,13 +157,19 @@ def _as_a_change(session: Session, values: Mapping[str, int]) -> Iterator[Render
 
 @group()
 def _shortlist(found: Suspects) -> Iterator[RenderableType]:
-    yield line(f"Suspects with nothing assumed ({len(found.possible):,}):")
-    yield indented(suspects(found.possible, _SHORTLIST_SHOWN))
+    def names(diagnoses: Sequence[Diagnosis]) -> RenderableType:
+        return indented(terminal.in_a_row([each.gates for each in diagnoses], _SHORTLIST_SHOWN))
+
+    size = max((len(each.gates) for each in found.possible), default=0)
+    which = f" of {'up to ' * (size > 1)}{counted(size, 'gate')}," if size else ""
+    yield line(f"Suspects{which} with nothing assumed ({len(found.possible):,}):")
+    yield names(found.possible)
     if found.permanent and len(found.permanent) == len(found.possible):
-        yield line(f"They all stay, even {_ASSUMPTIONS['permanent']}.")
+        stay = "They all stay" if found.possible[1:] else "It stays"
+        yield line(f"{stay}, even {_ASSUMPTIONS['permanent']}.")
     elif found.permanent:
         yield line(f"Of those, {_ASSUMPTIONS['permanent']} ({len(found.permanent):,}):")
-        yield indented(suspects(found.permanent, _SHORTLIST_SHOWN))
+        yield names(found.permanent)
     else:
         yield line("No permanent stuck-at or inversion of those gates fits every vector.")
     if not found.complete:
@@ -178,6 +197,8 @@ def ending(session: Session, ending: Ending) -> Iterator[RenderableType]:
         yield line(line("Confident", style=GOOD), f"{after}, though not certain: ", best, ".")
     elif ending.status == "ambiguous":
         reason = ": no wire within reach tells the suspects apart."
+        if ending.group is not None and ending.group.complete and ending.group.count == 1:
+            reason = ": one diagnosis is smallest, but no wire within reach rules out the rest."
         yield line(line("Ambiguous", style=CAUTION), after, reason)
     elif ending.status == "timeout":
         yield line(line("Out of time", style=CAUTION), f"{after}; raise --timeout to go further.")
@@ -189,6 +210,6 @@ def ending(session: Session, ending: Ending) -> Iterator[RenderableType]:
     if ending.suspects is not None:
         yield ""
         yield _shortlist(ending.suspects)
-    elif found:
+    elif found or not ending.listed:
         yield ""
-        yield leading(session, found)
+        yield leading(session, ending)

@@ -87,9 +87,7 @@ def _probes(story: Story) -> Iterator[RenderableType]:
         gone, kept = turn.rules_out[reading.value], turn.rules_out[1 - reading.value]
         where = f" in vector {reading.vector}" if len(story.vectors) > 1 else ""
         effect = f"{len(gone):,} of {len(gone) + len(kept):,}" if gone else "-" if kept else ""
-        favoured = terminal_session.suspects(kept, 2)
-        if kept[1:] and any(len(each.gates) > 1 for each in kept[:3]):
-            favoured = line(terminal.together(kept[0].gates), f" and {len(kept) - 1:,} more")
+        favoured = terminal.in_a_row(kept, 2 if all(len(each) == 1 for each in kept[:3]) else 1)
         rows.append(
             (str(number), line(name(reading.wire), where), str(reading.value), effect, favoured)
         )

@@ -42,7 +42,7 @@ class Run:
         return " ".join(self.out.split())
 
 
-def run(*arguments, answers=()):
+def run(*arguments, answers=(), terminal=False):
     """`answers` are lines, or a function from the output so far to the next line or None."""
     out, err = io.StringIO(), io.StringIO()
     if callable(answers):
@@ -50,6 +50,7 @@ def run(*arguments, answers=()):
         stdin.readline = lambda: "" if (line := answers(out.getvalue())) is None else f"{line}\n"
     else:
         stdin = io.StringIO("".join(f"{line}\n" for line in answers))
+    stdin.isatty = lambda: terminal
     with (
         mock.patch.object(sys, "stdin", stdin),
         mock.patch.dict(os.environ, environment(), clear=True),

@@ -62,7 +62,7 @@ def test_every_keyword_of_a_loader_has_a_flag(function, group):
         (["diagnose", *C17, "--timeout", "nan"], "timeout must be a number of seconds"),
         (["diagnose", *C17, "--why", "99"], "the circuit has no gate '99'"),
         (["diagnose", *ALU, "--report", ALU[1]], "--report needs a name that ends in .html"),
-        (["diagnose", *C17, "--report", "absent/page.html"], "no such folder"),
+        (["diagnose", *C17, "--report", "absent/page.html"], "its folder does not exist"),
         (["simulate", "c17"], "either --fault GATE or --random-faults K"),
         (["simulate", "c17", "--fault", "16", "--random-faults", "1"], "either --fault"),
         (["simulate", "c17", "--fault", "16=sa2"], "not 'sa2'"),
@@ -71,6 +71,7 @@ def test_every_keyword_of_a_loader_has_a_flag(function, group):
         (["probe", "c17"], "give the observations, or a --session file that exists"),
         (["probe", *C17, "--confidence", "95"], "confidence must be above 0 and at most 1"),
         (["probe", *C17, "--no-probes", "--reachable", "x"], "not both"),
+        (["probe", *C17, "--session", "."], "--session needs a file, not a folder"),
         (["probe", *C17, "--session", "absent/session.json"], "cannot write the file"),
     ],
 )

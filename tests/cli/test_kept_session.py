@@ -223,3 +223,11 @@ def test_at_a_terminal_it_is_killed_resumed_and_reaches_the_fault(path):
         terminal.sendline("")
         terminal.expect(pexpect.EOF)
     assert terminal.exitstatus == 0
+
+
+@needs_module("pygraphviz")
+def test_the_report_is_not_written_over_the_session(tmp_path):
+    path = tmp_path / "both.html"
+    result = probe(path, *C17, "--report", path)
+    assert (result.status, path.exists()) == (2, False)
+    assert "--session and --report name the same file" in result.err

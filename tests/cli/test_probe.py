@@ -5,6 +5,7 @@ from unittest import mock
 import pytest
 
 import circuitdx as dx
+from circuitdx.cli import dialogue
 from circuitdx.cli.answers import HELP
 from tests.cli.helpers import ALU, C17, alu_board, driver, run
 
@@ -29,6 +30,49 @@ def test_a_program_drives_it_to_the_fault():
         assert (question["wire"], question["vector"]) == (step["wire"], step["vector"])
         assert ["bit3_ripple"] not in question["rules_out"][str(step["value"])]
     assert any(questions[0]["rules_out"].values())
+
+
+def test_ten_faults_in_a_multiplier_are_found_with_no_list_of_diagnoses(monkeypatch, tmp_path):
+    monkeypatch.setattr(dialogue, "LISTING_SECONDS", 0.0)
+    device = dx.Device.with_random_faults(dx.load("multiplier16"), 10, seed=0)
+    (log := tmp_path / "log.json").write_text(json.dumps([device.apply(device.failing_inputs())]))
+    result = run("probe", "multiplier16", log, "--json", answers=driver(device))
+    first, *_, done = result.events
+    assert (first["complete"], first["diagnoses"]) == (False, [])
+    assert all(first["rules_out"].values())
+    assert (result.status, done["status"], done["complete"]) == (0, "isolated", True)
+    assert set(done["diagnoses"][0]["gates"]) <= device.faults.keys()
+
+    result = run("probe", "multiplier16", log, answers=["list", "explain", "quit"])
+    assert result.words.count("The likeliest diagnoses take too long to list") == 3
+    assert "there is none to explain" in result.words
+    assert result.status == 0
+    assert converse(["multiplier16", log], "quit")[-1]["complete"] is False
+
+
+@pytest.mark.parametrize("engine", ["auto", "dynamic-hs", "maxsat"])
+def test_a_listed_diagnosis_that_a_reading_refutes_is_said_to_be_ruled_out(engine):
+    question = converse([*ALU, "--engine", engine])[0]
+    assert (question["complete"], len(question["diagnoses"])) == (True, 10)
+    circuit = dx.load("alu")
+    for value in (0, 1):
+        session = dx.Session(circuit, dx.load_observations(ALU[1], circuit))
+        session.observe(dx.Probe(question["wire"], question["vector"]), value)
+        for gates in (each["gates"] for each in question["diagnoses"]):
+            refuted = bool(session.explain_diagnosis(gates).unexplained)
+            assert (gates in question["rules_out"][str(value)]) == refuted
+
+
+@pytest.mark.parametrize(
+    ("answer", "search"),
+    [("why carry4", "explain_gate"), ("explain", "explain_diagnosis"), ("vector", "next_vector")],
+)
+def test_ctrl_c_stops_only_a_side_search_and_only_at_a_terminal(answer, search, monkeypatch):
+    monkeypatch.setattr(dx.Session, search, mock.Mock(side_effect=KeyboardInterrupt))
+    assert run("probe", *ALU, answers=[answer, "quit"]).status == 130
+    result = run("probe", *ALU, answers=[answer, "quit"], terminal=True)
+    assert result.status == 0
+    assert "Nothing changed: that search was stopped" in result.words
 
 
 def test_piped_answers_read_like_a_transcript():

@@ -4,7 +4,7 @@ import pytest
 
 import circuitdx as dx
 from tests.cli.helpers import COMMAND, environment, run
-from tests.support import DATA, needs_data
+from tests.support import DATA, needs_data, needs_module
 
 # `y` is 1 whatever `same` does.
 REDUNDANT = """INPUT(a)
@@ -67,6 +67,21 @@ def test_out_of_time_claims_neither_health_nor_masking(redundant, fault):
     assert "raise --timeout" in story.words
 
 
+@needs_module("pygraphviz")
+def test_nor_does_the_report_where_no_failing_vector_was_found_in_time(redundant, tmp_path):
+    page = tmp_path / "page.html"
+    run("simulate", redundant, "--fault", "same", "--timeout", 0, "--report", page)
+    text = page.read_text(encoding="utf-8")
+    assert "Time ran out" in text
+    assert "No fault shows" not in text
+
+
+def test_a_lone_smallest_diagnosis_is_not_said_to_have_equals():
+    words = run("simulate", "alu", "--fault", "carry4=sa0", "--no-probes").words
+    assert "one diagnosis is smallest, but no wire within reach rules out the rest" in words
+    assert "Suspects of 1 gate, with nothing assumed (1): carry4 It stays" in words
+
+
 def test_without_probes_vectors_narrow_the_suspects_under_a_stated_assumption():
     arguments = ["simulate", "alu", "--fault", "sum3=sa0", "--no-probes"]
     document = run(*arguments, "--json").json
@@ -78,7 +93,7 @@ def test_without_probes_vectors_narrow_the_suspects_under_a_stated_assumption():
     assert ["sum3"] in suspects["permanent"]
     assert len(suspects["permanent"]) < len(suspects["possible"])
     words = run(*arguments).words
-    assert "Suspects with nothing assumed" in words
+    assert "Suspects of 1 gate, with nothing assumed" in words
     assert "Of those, if each fault is a permanent stuck-at or inversion" in words
     assert len(run(*arguments, "--max-vectors", 0, "--json").json["observations"]) == 1
 

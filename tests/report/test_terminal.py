@@ -8,8 +8,9 @@ from rich.console import Console
 
 import circuitdx as dx
 from circuitdx.cli.options import NetlistOptions
+from circuitdx.explanation import GateExplanation
 from circuitdx.formats.observations.loading import parse_pairs
-from circuitdx.report import terminal, terminal_wires
+from circuitdx.report import terminal, terminal_explanations, terminal_wires
 from tests.cli.helpers import run
 
 
@@ -70,6 +71,20 @@ def test_a_long_list_keeps_every_diagnosis():
     rows = drawn(terminal.ranking(circuit, [dx.Diagnosis(frozenset([n]), 0.002) for n in names]))
     assert [row.split() for row in rows[1:]] == [
         [str(k), "0.2%", n] for k, n in enumerate(names, 1)
+    ]
+
+
+def test_long_diagnoses_in_a_row_show_the_gates_in_which_they_differ():
+    shared = [f"a_common_gate_{number}" for number in range(6)]
+    row = terminal.in_a_row([[*shared, own] for own in ("x", "y", "z", "zz")], 2)
+    assert row.plain == "x+a_common_gate_0+...(7 gates), y+a_common_gate_0+...(7 gates) and 2 more"
+
+
+def test_an_undecided_gate_comes_with_what_is_proven_of_it():
+    found = GateExplanation("16", "undecided", at_least=5, alone=False)
+    assert drawn(terminal_explanations.gate(dx.load("c17"), found, ()), 100) == [
+        "16 (NAND) is neither shown to be a suspect nor cleared.",
+        "  No diagnosis of fewer than 5 gates needs it; the search gave up on larger ones.",
     ]
 
 

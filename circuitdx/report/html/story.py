@@ -26,6 +26,7 @@ from circuitdx.steps import AddedVector, Reading, Step, Unreachable
 MOST_SECONDS = 20.0
 """The replay's time limit, unless the session has a shorter one."""
 
+_MOST_SECONDS_A_STEP = 3.0
 _LEADING = 10
 
 
@@ -134,6 +135,7 @@ class _Replay:
         """One for each frame. Late states are easy and go first, leaving their time to the rest."""
         beliefs, observations = [last], self._session.observations
         index, history = self._session.circuit.graph.index, self._session.history
+        misses = 0
         for left, step in reversed(list(enumerate(history, 1))):
             if isinstance(step, Unreachable):
                 beliefs.append(beliefs[-1])
@@ -144,7 +146,10 @@ class _Replay:
                 vector, wire = observations[step.vector], index[step.wire]
                 del vector[next(name for name in reversed(vector) if index[name] == wire)]
             # Most steps need far less than an even share, so each may take twice that.
-            share = min(self._seconds, max(2 * self._seconds / left, 1.0))
+            share = min(self._seconds, max(2 * self._seconds / left, 1.0), _MOST_SECONDS_A_STEP)
+            # Before a state that was too hard, most are harder still, and so get less and less.
+            misses = 0 if beliefs[-1].complete or beliefs[-1].suspicion else misses + 1
+            share *= 0.5**misses
             # With equal priors the smallest diagnoses lead, and are much the quicker to find.
             ranked = self._session.options.priors is not None
             beliefs.append(self._search(observations, share, ranked=ranked))

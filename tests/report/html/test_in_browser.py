@@ -85,6 +85,15 @@ def test_zooming_scales_the_schematic_and_fit_shows_all_of_it(show):
     assert page.evaluate(overflow) == 0
 
 
+def test_a_wide_schematic_opens_at_the_wrong_output(show):
+    names = [f"g{number}" for number in range(60)]
+    page = show(dx.Session(chain_of(names, "chain"), [{"g0": 0, "g59": 0}]))
+    room = "(v => [v.scrollLeft, v.scrollWidth - v.clientWidth])"
+    scrolled, most = page.evaluate(f"{room}(document.querySelector('#viewport'))")
+    assert scrolled == pytest.approx(most, abs=2)
+    assert most > 0
+
+
 def test_the_page_is_whole_without_its_script(show):
     page = show(halved_chain(), script=False)
     assert state(page) == ([], ["100%"], ["g3"], ["2", "3", "1"])

@@ -93,6 +93,18 @@ def test_the_replay_keeps_to_the_time_limit_of_the_session():
     assert [frame.belief.complete for frame in story.frames] == [False, False]
 
 
+def test_steps_before_one_that_was_too_hard_get_less_and_less_time(monkeypatch):
+    session, granted = halved_chain(), []
+
+    def too_hard(circuit, observations, seconds, priors):
+        granted.append(seconds)
+        return dx.ambiguity_group(circuit, observations, 0)
+
+    monkeypatch.setattr(replay, "ambiguity_group", too_hard)
+    story_of(session, None, None)
+    assert granted == [3, 1.5, 0.75]
+
+
 def test_a_warning_about_priors_is_not_given_again():
     with pytest.warns(dx.CircuitdxWarning):
         session = dx.Session(halved_chain().circuit, [{"g0": 0, "g8": 1}], priors={"g2": 0.9})

@@ -18,8 +18,11 @@ function reveal(element) {
   viewport.scrollBy(offset("left", "right"), offset("top", "bottom"));
 }
 
+// Of equally shaded gates, the one nearest to the outputs, so that the wrong ones show too.
 function topSuspect() {
-  return one(".gate.s5") ?? one(".gate.s4") ?? one(".gate.s3") ?? one(".gate.s2") ?? one(".gate");
+  const gates = [5, 4, 3, 2, 1, 0].map((shade) => all(`.gate.s${shade}`)).find((some) => some[0]);
+  const right = (gate) => gate.getBoundingClientRect().right;
+  return gates?.reduce((best, gate) => (right(gate) > right(best) ? gate : best));
 }
 
 function showStep(wanted) {
