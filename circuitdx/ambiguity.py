@@ -123,7 +123,7 @@ def ambiguity_group(
     """
     deadline = Deadline(timeout)
     with deadline.running():
-        problem = Problem(circuit, observations, priors)
+        problem = Problem(circuit, observations, priors, deadline)
         found = LeastDiagnoses(problem.evidence, problem.priors.can_fail, deadline)
         try:
             found.search()

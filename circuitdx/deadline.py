@@ -35,6 +35,10 @@ class Deadline:
             self.spent += perf_counter() - start
             self._end = math.inf
 
+    def at_least(self, seconds: float) -> Deadline:
+        """A new allowance of what is left of this running one, or of `seconds` if that is more."""
+        return Deadline(max(self._end - perf_counter(), seconds))
+
     def check(self) -> None:
         if perf_counter() >= self._end:
             raise OutOfTime

@@ -58,7 +58,7 @@ def diagnose(
     checked_choice("engine", engine, ENGINES)
     statistics = Statistics()
     with deadline.running():
-        problem = Problem(circuit, observations, priors)
+        problem = Problem(circuit, observations, priors, deadline)
         with closing(Engine(problem, engine, deadline, statistics)) as search:
             try:
                 found, complete = search.leading(count), True

@@ -5,10 +5,12 @@ from __future__ import annotations
 import os
 import warnings
 from collections.abc import Collection, Iterable, Mapping
+from contextlib import suppress
 from numbers import Integral
 
 from circuitdx.circuit.circuit import Circuit, as_bit, wire_number
 from circuitdx.circuit.evidence import Evidence
+from circuitdx.deadline import Deadline, OutOfTime
 from circuitdx.errors import (
     CircuitdxWarning,
     ContradictionError,
@@ -21,6 +23,9 @@ from circuitdx.reasoning.contradiction import find_contradiction
 
 Observation = Mapping[str, int]
 
+_GRACE = 0.05
+"""Seconds in which a contradiction is still sought when time has run out."""
+
 
 class Problem:
     """A circuit, priors, and evidence that some set of gates explains."""
@@ -30,14 +35,20 @@ class Problem:
         circuit: Circuit,
         observations: Iterable[Observation] | Observation,
         priors: Mapping[str, float] | None,
+        deadline: Deadline | None = None,
     ) -> None:
+        self._deadline = deadline or Deadline()
         self.circuit = checked_circuit(circuit)
         self.graph = circuit.graph
         self.priors = Priors(self.graph, priors)
         vectors = [self.numbered(each, n) for n, each in enumerate(as_list(observations))]
         self.evidence = Evidence(self.graph, vectors)
-        for position in self.evidence.failing_vectors():
-            self.require_explicable(vectors[position], position)
+        # Where no trusted gate fails its check, the gates that do are an explanation.
+        doubtful = 0
+        for check, lanes in self.evidence.packed.failing.items():
+            if not self.priors.can_fail(self.graph.owners[check]):
+                doubtful |= lanes
+        self.require_explicable({n: each for n, each in enumerate(vectors) if doubtful >> n & 1})
 
     def numbered(self, observation: Observation, position: int) -> dict[int, int]:
         """An observation by wire number. A value of None means not observed."""
@@ -63,9 +74,15 @@ class Problem:
             raise type(error)(f"vector {position}: {error}") from None
         return vector
 
-    def require_explicable(self, vector: dict[int, int], position: int) -> None:
-        if reason := find_contradiction(self.graph, vector, self.priors.trusted):
-            raise ContradictionError(f"no set of gates can explain vector {position}: {reason}")
+    def require_explicable(self, vectors: Mapping[int, dict[int, int]]) -> None:
+        """Check vectors, given by position. If time runs out, it has for every search too."""
+        deadline, trusted = self._deadline.at_least(_GRACE), self.priors.trusted
+        with suppress(OutOfTime), deadline.running():
+            for position, vector in vectors.items():
+                if reason := find_contradiction(self.graph, vector, trusted, deadline):
+                    raise ContradictionError(
+                        f"no set of gates can explain vector {position}: {reason}"
+                    )
 
     def names(self, gates: Iterable[int]) -> frozenset[str]:
         return frozenset([self.graph.gate_names[gate] for gate in gates])

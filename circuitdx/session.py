@@ -70,7 +70,7 @@ class Session:
     ) -> None:
         self._deadline = Deadline(timeout)
         with self._deadline.running():
-            self._problem = Problem(circuit, observations, priors)
+            self._problem = Problem(circuit, observations, priors, self._deadline)
         access = Access(circuit.graph, reachable, costs)
         self._options = checked_options(
             Options(leading, priors, heuristic, engine, timeout, confidence, access.listed, costs)
@@ -205,7 +205,7 @@ class Session:
             )
         with self._deadline.running():
             if self._problem.priors.trusted:
-                self._problem.require_explicable(known | {wire: bit}, vector)
+                self._problem.require_explicable({vector: known | {wire: bit}})
             self._record(Reading(name, vector, bit))
 
     def mark_unreachable(self, probe: Probe | str) -> None:
@@ -219,7 +219,7 @@ class Session:
         position = len(self._problem.evidence.vectors)
         with self._deadline.running():
             vector = self._problem.numbered(observation, position)
-            self._problem.require_explicable(vector, position)
+            self._problem.require_explicable({position: vector})
             self._record(AddedVector(self._log.named([vector])[0]))
         return position
 

@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Collection
+from contextlib import suppress
 
 from circuitdx.circuit.function import INPUT
 from circuitdx.circuit.graph import Graph
-from circuitdx.deadline import Deadline
+from circuitdx.deadline import Deadline, OutOfTime
 from circuitdx.reasoning.clauses import wire_clauses
 from circuitdx.reasoning.sat import Solver
 
 _MOST_NAMED = 8
+_MOST_TO_MINIMISE = 200
 
 
 def find_contradiction(
-    graph: Graph, vector: dict[int, int], trusted: Collection[int]
+    graph: Graph, vector: dict[int, int], trusted: Collection[int], deadline: Deadline
 ) -> str | None:
     """Why the trusted gates cannot give these values, or None if they can."""
 
@@ -30,10 +32,11 @@ def find_contradiction(
         fresh = [pin for pin in dict.fromkeys(graph.pins[wire]) if pin not in seen]
         seen.update(fresh)
         fixed += filter(is_fixed, fresh)
-    with Solver(Deadline()) as solver:
+    with Solver(deadline) as solver:
         variables = {wire: solver.new_variable() for wire in sorted(seen)}
         gates: dict[int, int] = {}
         for wire in fixed:
+            deadline.check()
             pins = [variables[pin] for pin in graph.pins[wire]]
             guard = []
             if graph.owners[wire] >= 0:
@@ -44,7 +47,11 @@ def find_contradiction(
         values = {variables[w] * (2 * bit - 1): w for w, bit in vector.items() if w in seen}
         if solver.solve([*values, *gates]):
             return None
-        core = sorted(solver.minimise(solver.core()), key=abs)
+        core = solver.core()
+        if len(core) <= _MOST_TO_MINIMISE:
+            with suppress(OutOfTime):
+                core = solver.minimise(core)
+    core.sort(key=abs)
     facts = [f"{graph.names[values[lit]]}={int(lit > 0)}" for lit in core if lit in values]
     names = list(dict.fromkeys(repr(graph.gate_names[gates[lit]]) for lit in core if lit in gates))
     subject = f"gate {names[0]} is" if len(names) == 1 else f"gates {_some(names)} are"
