@@ -29,10 +29,12 @@ def single_faults(
         return None
     suspects = [w for w in repairing_flips(cut, cone, deadline) if can_fail(graph.owners[w])]
     for vector in vectors:
-        if suspects:
+        untried, suspects = suspects, []
+        for start in range(0, len(untried), _MOST_LANES):
             deadline.check()
-            failing = flip_each(evidence.cut(vector), suspects).failing_lanes()
-            suspects = [wire for lane, wire in enumerate(suspects) if not failing >> lane & 1]
+            tried = untried[start : start + _MOST_LANES]
+            failing = flip_each(evidence.cut(vector), tried).failing_lanes()
+            suspects += [wire for lane, wire in enumerate(tried) if not failing >> lane & 1]
     return suspects
 
 

@@ -78,6 +78,7 @@ class Chooser:
         best = None
         for wire, split in splits.items():
             if split not in scores:
+                self.deadline.check()
                 useless = weights.everyone in split or split == (0, 0)
                 scores[split] = () if useless else self.heuristic(weights, *split)
             score = scores[split]

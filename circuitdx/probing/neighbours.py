@@ -11,6 +11,7 @@ case the answer is None, and an engine has to decide.
 
 from __future__ import annotations
 
+from collections import Counter
 from dataclasses import dataclass
 
 from circuitdx.circuit.cut import Cut, Trial
@@ -28,6 +29,7 @@ _LEFT_FAILING = 0.5
 _BROKEN = 0.05
 # A suspect with more than this share of the weight is better proven than split from the others.
 _DOMINANT = 0.6
+_MOST_SUSPECTS = 4096
 
 
 @dataclass(frozen=True)
@@ -58,7 +60,7 @@ def choose_among_neighbours(chooser: Chooser, priors: Priors) -> Choice | None:
         neighbours = _of_one_vector(chooser, priors, vectors[0])
         return None if neighbours is None else _best(chooser, neighbours)
     # With several failing vectors, only a gate that repairs them all is sure to be minimal.
-    suspects = single_faults(evidence, priors.can_fail, chooser.deadline) or []
+    suspects = _thinned(single_faults(evidence, priors.can_fail, chooser.deadline) or [])
     if len(suspects) < 2:
         return None
     odds = [priors.odds(evidence.graph.owners[wire]) for wire in suspects]
@@ -71,13 +73,18 @@ def choose_among_neighbours(chooser: Chooser, priors: Priors) -> Choice | None:
     return max(filter(None, choices), key=lambda choice: choice.score, default=None)
 
 
+def _thinned(suspects: list[int]) -> list[int]:
+    """An even sample of a huge group, since scoring takes a bit for each suspect on each wire."""
+    return suspects[:: 1 + len(suspects) // _MOST_SUSPECTS]
+
+
 def _of_one_vector(chooser: Chooser, priors: Priors, vector: int) -> _Neighbours | None:
     cut, graph = chooser.evidence.cut(vector), chooser.evidence.graph
     unproven = {check for check in cut.failing if missing_pins(cut, check)}
     if not unproven:
         return None
     repairing = repairing_flips(cut, cone_of(cut, min(unproven)), chooser.deadline)
-    suspects = [wire for wire in repairing if priors.can_fail(graph.owners[wire])]
+    suspects = _thinned([wire for wire in repairing if priors.can_fail(graph.owners[wire])])
     if any(len(graph.gate_wires[graph.owners[wire]]) > 1 for wire in (*suspects, *cut.failing)):
         return None
     trial = flip_each(cut, suspects)
@@ -121,7 +128,13 @@ def _best(chooser: Chooser, neighbours: _Neighbours) -> Choice | None:
     if max(odds) > _DOMINANT * total:
         proof = _proof(cut, neighbours.suspects[odds.index(max(odds))])
         if wires := list(filter(chooser.access.allows, proof)):
-            splits = {wire: splits[wire] for wire in wires if wire in splits}
+            # A cheap reading elsewhere may yet clear it, and spare the dear ones of its proof.
+            cheapest = min(map(chooser.access.cost, wires))
+            splits = {
+                wire: split
+                for wire, split in splits.items()
+                if wire in wires or chooser.access.cost(wire) < cheapest
+            }
             fallback = ((), min(wires, key=chooser.access.cost))
     best = chooser.best_split(neighbours.vector, splits, weights, own) or fallback
     return best and Choice(best[0], neighbours.vector, best[1], None, neighbours.diagnoses)
@@ -136,14 +149,14 @@ def missing_pins(cut: Cut, wire: int) -> list[int]:
     """Unobserved pins whose readings would settle what the wire's driver ought to give."""
     graph = cut.graph
     operator, pins = graph.operators[wire], graph.pins[wire]
-    unseen = [p for p in dict.fromkeys(pins) if p not in cut.observed and graph.owners[p] >= 0]
+    unseen = Counter([p for p in pins if p not in cut.observed and graph.owners[p] >= 0])
     if operator <= NOR:
         controlling = [pin for pin in pins if cut.values[pin] == (0 if operator <= NAND else -1)]
         if controlling:
             return controlling[:1] if all(pin in unseen for pin in controlling) else []
-        return unseen
+        return list(unseen)
     if operator != COMPOSITE:
-        return [pin for pin in unseen if pins.count(pin) % 2]
+        return [pin for pin, times in unseen.items() if times % 2]
     if len(unseen) > MOST_FREE_WIRES:
         return []
     missing = list(unseen)

@@ -16,13 +16,13 @@ class Conflict(Generic[C]):
     def __init__(self, members: frozenset[C], by_cost: list[tuple[int, int]]) -> None:
         self.members = members
         self.by_cost = by_cost
-        """(cost, bit) for each member, cheapest first."""
+        """(cost, place in a mask) for each member, cheapest first."""
         self.cheapest = by_cost[0][0]
-        self.mask = sum(bit for _, bit in by_cost)
+        self.mask = sum(1 << place for _, place in by_cost)
 
     def cheapest_among(self, mask: int) -> int:
-        for cost, bit in self.by_cost:
-            if bit & mask:
+        for cost, place in self.by_cost:
+            if mask >> place & 1:
                 return cost
         raise ValueError("the mask holds no member")
 

@@ -26,7 +26,7 @@ class ConflictStore(Generic[C]):
         self._current = 0
         self._next_number = 1
         self._hits: dict[C, int] = {}
-        self._bits: dict[C, int] = {}
+        self._places: dict[C, int] = {}  # the bit of each component in a mask
         self._bounds: dict[int, Bound[C]] = {}
 
     def __iter__(self) -> Iterator[frozenset[C]]:
@@ -43,10 +43,9 @@ class ConflictStore(Generic[C]):
             return []
         number, self._next_number = self._next_number, self._next_number << 1
         for member in members:
-            if member not in self._bits:
-                self._bits[member] = 1 << len(self._bits)
+            self._places.setdefault(member, len(self._places))
             self._hits[member] = self._hits.get(member, 0) | number
-        by_cost = sorted([(self._costs[member], self._bits[member]) for member in members])
+        by_cost = sorted([(self._costs[member], self._places[member]) for member in members])
         self._current = self._current & ~supersets | number
         self._numbered = [entry for entry in self._numbered if entry[1] & self._current]
         self._numbered.append((len(members), number, Conflict(members, by_cost)))
@@ -74,10 +73,10 @@ class ConflictStore(Generic[C]):
         """Each edge with the least cost of a hitting set that uses it, cheapest first."""
         ranked = bound.rankings.get(edges)
         if ranked is None:
-            costs, bits, remainders = self._costs, self._bits, bound.remainders()
+            costs, places, remainders = self._costs, self._places, bound.remainders()
             ranked = []
             for edge in edges:
-                bit = bits[edge]
+                bit = 1 << places[edge]
                 for mask, remainder in remainders:
                     if mask & bit:
                         ranked.append((costs[edge] + remainder, edge))

@@ -29,13 +29,27 @@ def test_neighbours_are_minimal_diagnoses_and_a_probe_means_that_two_exist():
     assert probes > 200
 
 
-def test_a_probe_halves_the_whole_group_and_not_ten_of_its_members():
+def chain_of_64():
     builder, wire = dx.CircuitBuilder(), "in"
     builder.input(wire)
     for link in range(1, 65):
         wire = builder.gate(f"link{link}", "BUF", wire)
     builder.output(wire)
-    assert dx.Session(builder.build(), [{"in": 0, wire: 1}]).next_probe() == dx.Probe("link32")
+    return dx.Session(builder.build(), [{"in": 0, wire: 1}])
+
+
+def test_a_probe_halves_the_whole_group_and_not_ten_of_its_members():
+    assert chain_of_64().next_probe() == dx.Probe("link32")
+
+
+def test_a_huge_group_is_halved_by_a_sample(monkeypatch):
+    monkeypatch.setattr("circuitdx.probing.neighbours._MOST_SUSPECTS", 9)
+    session = chain_of_64()
+    assert len(session.rules_out(session.next_probe(), 0)) == 4
+    while probe := session.next_probe():
+        session.observe(probe, int(int(probe.wire.removeprefix("link")) >= 43))
+    assert [each.gates for each in session.diagnoses] == [{"link43"}]
+    assert len(session.history) <= 8
 
 
 def test_a_reading_is_shown_to_rule_out_a_listed_diagnosis_that_is_no_neighbour():
