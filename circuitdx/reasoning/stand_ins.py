@@ -19,6 +19,7 @@ Product = tuple[frozenset[int], ...]
 """The diagnoses that hold one gate of each set."""
 
 _DIAGNOSES_PER_PASS = 256
+_MOST_PRODUCTS = 256
 
 
 class StandIns:
@@ -39,7 +40,8 @@ class StandIns:
                 yield from self._in_the_only_world(batch, elsewhere)
             else:
                 for roots in batch:
-                    yield from self._in_any_world(sorted(roots), elsewhere)
+                    products = self._in_simulated_worlds(sorted(roots), elsewhere)
+                    yield from products or self._in_any_world(sorted(roots), elsewhere)
 
     def _in_the_only_world(
         self, diagnoses: list[frozenset[int]], elsewhere: frozenset[int]
@@ -49,6 +51,45 @@ class StandIns:
         for lane, roots in enumerate(diagnoses):
             self._deadline.check()
             yield tuple([self._at(root, values, lane) for root in sorted(roots)])
+
+    def _in_simulated_worlds(
+        self, roots: list[int], elsewhere: frozenset[int]
+    ) -> list[Product] | None:
+        """What some world of every vector allows. None where the worlds are too many to list."""
+        products = [tuple(frozenset(self._cones.members(root)) for root in roots)]
+        for vector in self._evidence.failing_vectors():
+            self._deadline.check()
+            if len(products) == 1 and all(len(gates) == 1 for gates in products[0]):
+                break  # the roots alone, which are known to be a diagnosis
+            if (behaviours := self._evidence.behaviours(vector, elsewhere.union(roots))) is None:
+                return None
+            trial, lanes = behaviours
+            passing = lanes & ~trial.failing_lanes()
+            allowed = self._disjoint(
+                tuple([self._at(root, trial.values, lane) for root in roots])
+                for lane in range(passing.bit_length())
+                if passing >> lane & 1
+            )
+            both = (tuple(map(frozenset.intersection, p, q)) for p in products for q in allowed)
+            products = list(filter(all, both))
+            if len(products) > _MOST_PRODUCTS:
+                return None
+        return products
+
+    def _disjoint(self, products: Iterable[Product]) -> list[Product]:
+        widest_first = sorted(dict.fromkeys(products), key=lambda each: -sum(map(len, each)))
+        found: list[Product] = []
+        for product in widest_first:
+            found += self._outside(product, found)
+        return found
+
+    def _outside(self, product: Product, others: list[Product]) -> list[Product]:
+        """Disjoint products that hold what `product` does and none of the `others` do."""
+        pieces = [product]
+        for other in others:
+            self._deadline.check()
+            pieces = [rest for piece in pieces for rest in _without(piece, other)]
+        return pieces
 
     def _in_any_world(self, roots: list[int], elsewhere: frozenset[int]) -> Iterator[Product]:
         """Ask a solver for a diagnosis that no product holds yet, and widen it by its worlds."""
@@ -67,12 +108,8 @@ class StandIns:
                 # Each cone holds exactly one fault, so leaving the product means one outside it.
                 outside = sorted(suspects.difference(elsewhere, *product))
                 solver.add([-model.selector(gate) for gate in outside])
-                pieces = [product]
-                for other in earlier:
-                    self._deadline.check()
-                    pieces = [rest for piece in pieces for rest in _without(piece, other)]
+                yield from self._outside(product, earlier)
                 earlier.append(product)
-                yield from pieces
 
     def _widened(
         self, model: LazyModel, roots: list[int], members: list[list[int]]
