@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import islice
 
 from circuitdx.deadline import Deadline
 from circuitdx.engines import Engine
@@ -11,12 +12,15 @@ from circuitdx.probing.choice import Choice, Chooser
 from circuitdx.probing.heuristics import HEURISTICS
 from circuitdx.probing.neighbours import choose_among_neighbours
 from circuitdx.problem import Problem
+from circuitdx.reasoning.least import LeastDiagnoses
 from circuitdx.reasoning.predictions import Predictions, predict
 from circuitdx.search import Statistics
 from circuitdx.steps import Options
 
 MOST_DIAGNOSES_COMPARED = 200
-"""A session is ambiguous once no reachable wire tells apart this many of the best diagnoses."""
+"""So many of the best diagnoses are compared before a session is called ambiguous."""
+_MOST_PRODUCTS_PER_PART = 1024
+_DIAGNOSES_PER_BATCH = 1024
 
 
 class Inquiry:
@@ -115,11 +119,28 @@ class Inquiry:
         while self.access.any_left(self.problem.evidence.vectors):
             if choice := self._chooser.among(diagnoses, priors.costs.probabilities(diagnoses)):
                 return choice
-            if count is None or len(diagnoses) < count or count >= MOST_DIAGNOSES_COMPARED:
+            if count is None or len(diagnoses) < count:
                 break
+            if count >= MOST_DIAGNOSES_COMPARED:
+                return self._choose_across_group(diagnoses[0]) or "ambiguous"
             count = min(4 * count, MOST_DIAGNOSES_COMPARED)
             diagnoses = self._search(count)
         return "ambiguous"
+
+    def _choose_across_group(self, best: frozenset[int]) -> Choice | None:
+        """Compare the best diagnosis with one for each gate of the ambiguity group.
+
+        With several faults, the best few hundred may all name the same gate for one of them.
+        """
+        priors = self.problem.priors
+        group = LeastDiagnoses(self.problem.evidence, priors.can_fail, self._deadline)
+        group.search(_MOST_PRODUCTS_PER_PART)
+        others = (diagnosis for diagnosis in group.covering() if diagnosis != best)
+        while batch := list(islice(others, _DIAGNOSES_PER_BATCH)):
+            batch.append(best)
+            if choice := self._chooser.among(batch, priors.costs.probabilities(batch)):
+                return choice
+        return None
 
     def _refuted_by(self, vector: int, wire: int, bit: int) -> set[frozenset[int]] | None:
         """The engine's diagnoses that a reading refutes, where the predictions are at hand."""

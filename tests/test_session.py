@@ -133,6 +133,29 @@ def test_a_costly_wire_is_avoided_unless_it_is_needed():
     assert gate_sets(session.diagnoses) == [{"w3"}]
 
 
+def test_a_cheap_wire_is_read_before_the_dear_proof_of_the_main_suspect():
+    priors = {"w6": 0.15}
+    assert chain(priors=priors).next_probe().wire in ("w5", "w6")
+    assert chain(priors=priors, costs={"w5": 100, "w6": 100}).next_probe().wire == "w4"
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_not_ambiguous_while_a_wire_splits_the_group_beyond_the_best_diagnoses(engine):
+    """Three chains fail. The best 225 diagnoses all blame c0, and only c0 can be read."""
+    builder, seen = dx.CircuitBuilder(), {}
+    for name, length in (("a", 15), ("b", 15), ("c", 2)):
+        builder.input(wire := name)
+        for link in range(length):
+            wire = builder.gate(f"{name}{link}", "BUF", wire)
+        builder.output(wire)
+        seen |= {name: 0, wire: 1}
+    options = {"priors": {"c0": 0.02}, "reachable": ["c0"], "engine": engine}
+    session = dx.Session(builder.build(), [seen], **options)
+    assert probe_all(session, lambda _: 0) == [dx.Probe("c0")]
+    assert session.status == "ambiguous"
+    assert all("c1" in gates for gates in gate_sets(session.diagnoses))
+
+
 def test_an_unreachable_wire_is_not_proposed_until_that_is_undone():
     session = chain()
     probe = session.next_probe()
@@ -227,6 +250,31 @@ def test_wherever_time_runs_out_nothing_is_raised_and_what_is_listed_is_true(eng
         assert set(gate_sets(session.diagnoses + session.suspects().possible)) <= truth
         statuses.add(session.status)
     assert statuses == {"timeout", "isolated"}
+
+
+def test_the_search_for_a_contradiction_keeps_to_the_time_limit(monkeypatch):
+    options = {"priors": dict.fromkeys(C17.gates, 0), "timeout": 0}
+    monkeypatch.setattr(deadline, "perf_counter", lambda: 0.0)
+    with pytest.raises(dx.ContradictionError):
+        dx.Session(C17, [FAILING], **options)
+    monkeypatch.setattr(deadline, "perf_counter", itertools.count().__next__)
+    session = dx.Session(C17, [FAILING], **options)
+    assert (session.status, session.diagnoses) == ("timeout", [])
+    result = dx.diagnose(C17, [FAILING], **options)
+    assert (result.complete, result.diagnoses) == (False, [])
+    group = dx.ambiguity_group(C17, [FAILING], **options)
+    assert (group.complete, group.count) == (False, 0)
+
+
+def test_a_long_contradiction_is_named_without_a_solver_call_for_each_gate():
+    builder = dx.CircuitBuilder()
+    builder.input(wire := "in")
+    for link in range(20_000):
+        wire = builder.gate(f"w{link}", "BUF", wire)
+    builder.output(wire)
+    circuit = builder.build()
+    with pytest.raises(dx.ContradictionError, match="and 19992 more are trusted"):
+        dx.Session(circuit, {"in": 0, wire: 1}, priors=dict.fromkeys(circuit.gates, 0))
 
 
 def test_a_reading_after_a_timeout_is_kept():

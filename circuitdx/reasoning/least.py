@@ -8,6 +8,7 @@ those stands for products of the gates that can take its roots' places.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from itertools import islice, zip_longest
 
 from circuitdx.circuit.dominators import Cones
 from circuitdx.circuit.evidence import Evidence
@@ -35,7 +36,7 @@ class LeastDiagnoses:
         self.parts: list[list[Product]] = [[]]
         self.size: int | None = None
 
-    def search(self) -> None:
+    def search(self, most_per_part: int | None = None) -> None:
         evidence = self._evidence
         vectors = evidence.failing_vectors()
         if not vectors:
@@ -47,9 +48,21 @@ class LeastDiagnoses:
             observed = set().union(*(evidence.vectors[vector] for vector in vectors))
             cones = Cones(evidence.graph, observed, self._can_fail, self._deadline)
             with Solver(self._deadline) as solver:
-                self._search_cones(LazyModel(evidence, solver, cones.is_root), cones)
+                self._search_cones(LazyModel(evidence, solver, cones.is_root), cones, most_per_part)
 
-    def _search_cones(self, model: LazyModel, cones: Cones) -> None:
+    def covering(self) -> Iterator[frozenset[int]]:
+        """A few of the diagnoses found, such that each gate of the others is in one of them."""
+        firsts = [frozenset(map(min, part[0])) for part in self.parts]
+        first, covered = frozenset[int]().union(*firsts), set[int]()
+        for part, own in zip(self.parts, firsts, strict=True):
+            for product in part:
+                fresh = [sorted(gates - covered) for gates in product]
+                covered.update(*fresh)
+                for row in zip_longest(*fresh):
+                    pairs = zip(row, product, strict=True)
+                    yield first - own | {min(gates) if g is None else g for g, gates in pairs}
+
+    def _search_cones(self, model: LazyModel, cones: Cones, most_per_part: int | None) -> None:
         model.add_first_failure()
         optimiser = Optimiser(model, lambda _: 1)
         first = optimiser.lightest([])
@@ -64,7 +77,7 @@ class LeastDiagnoses:
         for position, part in enumerate(parts):
             elsewhere, found = first.difference(part), []
             top_level = _top_level(optimiser, first.intersection(part), elsewhere)
-            for product in stand_ins.of_each(top_level, elsewhere):
+            for product in islice(stand_ins.of_each(top_level, elsewhere), most_per_part):
                 found.append(product)
                 self.parts[position] = found
 
