@@ -15,6 +15,8 @@ from circuitdx.search import DynamicHS, HSTree, Statistics
 ENGINES = ("auto", "dynamic-hs", "hs-tree", "maxsat")
 
 # `auto` lets the tree do this much work between one diagnosis and the next, counted in nodes.
+# It gets as much for each different prior, since MaxSAT then raises its bound in ever smaller
+# steps, while the tree has fewer ties to work through.
 _WORK_BUDGET = 500
 _WORK_PER_CONFLICT = 50
 _MOST_STORED_NODES = 200_000
@@ -27,13 +29,14 @@ class _Outgrown(Exception):
 class _Budget:
     """Stops a tree that works too long for its next diagnosis, or grows too large."""
 
-    def __init__(self, statistics: Statistics, deadline: Deadline) -> None:
+    def __init__(self, statistics: Statistics, deadline: Deadline, allowance: int) -> None:
+        self._allowance = allowance
         self._statistics = statistics
         self._deadline = deadline
         self.renew()
 
     def renew(self) -> None:
-        self._found, self._limit = self._statistics.medium_calls, self._work() + _WORK_BUDGET
+        self._found, self._limit = self._statistics.medium_calls, self._work() + self._allowance
 
     def check(self) -> None:
         self._deadline.check()
@@ -55,7 +58,7 @@ class Engine:
         self._costs = problem.priors.costs
         self._model = LazyModel(problem.evidence, Solver(deadline), problem.priors.can_fail)
         self._statistics = statistics
-        self._budget = _Budget(statistics, deadline)
+        self._budget = _Budget(statistics, deadline, _WORK_BUDGET * problem.priors.count_levels())
         self.name = "dynamic-hs" if name == "auto" else name
         """The search that gives the answers now."""
         self._search: HSTree[int] | DynamicHS[int] | MaxSatSearch

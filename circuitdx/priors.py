@@ -43,6 +43,10 @@ class Priors:
         prior = self.of(gate)
         return prior / (1 - prior)
 
+    def count_levels(self) -> int:
+        """How many different priors the gates that can fail may have."""
+        return len({DEFAULT_PRIOR, *self._known.values()} - {0})
+
     def can_fail(self, gate: int) -> bool:
         return gate not in self.trusted
 

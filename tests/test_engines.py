@@ -67,3 +67,12 @@ def test_auto_loses_nothing_when_the_tree_grows_too_large(monkeypatch):
     sessions = run(partial(circuit_session, engines=["auto"]), range(4000, 4050))
     assert any(result.engine == "maxsat" for result in results)
     assert any(session.engine == "maxsat" for session in sessions)
+
+
+def test_auto_keeps_to_the_tree_for_longer_where_every_gate_has_its_own_prior():
+    circuit, rng = dx.load("alu"), random.Random(0)
+    priors = {gate: rng.uniform(0.005, 0.015) for gate in circuit.gates}
+    device = dx.Device.with_random_faults(circuit, 6, seed=1)
+    seen = [device.apply(device.failing_inputs(seed)) for seed in range(3)]
+    assert dx.diagnose(circuit, seen).engine == "maxsat"
+    assert dx.diagnose(circuit, seen, priors=priors).engine == "dynamic-hs"
