@@ -12,13 +12,13 @@ from circuitdx.circuit.circuit import Circuit
 from circuitdx.errors import ObservationError, OptionError, Place
 from circuitdx.formats import limits
 from circuitdx.formats.entries import Entry, Layout, read_number
-from circuitdx.formats.json_text import JsonObject, parse_json
+from circuitdx.formats.json_text import JsonObject, Number, parse_json
 from circuitdx.formats.messages import listed, quoted, warn
 from circuitdx.formats.name_matching import has_wildcard, name_pattern
 from circuitdx.formats.observations.names import Names
 from circuitdx.formats.source import Source
 from circuitdx.formats.table import Row, Table
-from circuitdx.formats.text_files import Number, is_json, read_text
+from circuitdx.formats.text_files import is_json, read_text
 
 _LAYOUT = Layout(
     {
@@ -50,8 +50,8 @@ def load_access(
     names = Names(circuit)
     entries = list(_json_entries(source) if is_json(source) else _table_entries(source, names))
     patterns = sum(has_wildcard(entry.parts.get("wire", "")) for entry in entries)
-    if patterns > limits.MAX_PRIOR_PATTERNS:
-        message = f"more than {limits.MAX_PRIOR_PATTERNS:,} patterns are given, the limit"
+    if patterns > limits.MAX_PATTERNS:
+        message = f"more than {limits.MAX_PATTERNS:,} patterns are given, the limit"
         raise OptionError(f"{message}; name the wires", Place(source.name))
 
     index = circuit.graph.index

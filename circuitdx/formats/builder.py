@@ -10,7 +10,8 @@ from circuitdx.circuit.function import AND, NOR, OR, XOR
 from circuitdx.errors import NetlistError, did_you_mean
 from circuitdx.formats import limits
 from circuitdx.formats.draft import TIED, Draft
-from circuitdx.formats.logic import BENCH_TYPES, Formula, Logic, count, kind_of, unknown_type
+from circuitdx.formats.logic import BENCH_TYPES, Formula, Logic, kind_of, unknown_type
+from circuitdx.formats.messages import count
 
 
 @runtime_checkable

@@ -10,10 +10,16 @@ from typing import Any
 
 from circuitdx.errors import CircuitdxError, Place
 from circuitdx.formats.source import Source
-from circuitdx.formats.text_files import Number, require_splittable
+from circuitdx.formats.text_files import require_splittable
 
-_STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"\s*+(:?)')
+_STRING = re.compile(r'"(?>(?:[^"\\]++|\\.)*)"\s*+(:?)')
 _SPACE = re.compile(r"[ \t\n]*")
+
+
+class Number(str):
+    """A JSON number as it was written. Unlike digits in a text, it is known to be decimal."""
+
+    __slots__ = ()
 
 
 @dataclass(slots=True)

@@ -12,7 +12,7 @@ MAX_LUT_INPUTS = 16
 MAX_VECTORS = 1_000_000
 MAX_OBSERVED_VALUES = 20_000_000
 """Counts each wire in each vector of a file, as one short number can give a whole bus."""
-MAX_PRIOR_PATTERNS = 1_000
+MAX_PATTERNS = 1_000
 """Counts name patterns and gate types, each of which takes a pass over the gates."""
 MAX_TABLE_LINES = 4_000_000
 MAX_TABLE_CELLS = 40_000_000

@@ -8,6 +8,7 @@ from typing import Generic, NamedTuple, TypeVar
 
 from circuitdx.circuit.function import AND, NAND, NOR, OR, XNOR, XOR, Function, Step
 from circuitdx.errors import did_you_mean
+from circuitdx.formats.messages import count
 
 Logic = int | Function
 """A plain operator over all of a wire's pins, or any other function of them."""
@@ -27,10 +28,6 @@ class Primitive(NamedTuple):
             return None
         wanted = "at least 1 input" if self.pin_count is None else count(self.pin_count, "input")
         return f"{self.kind} takes {wanted}, not {pins}"
-
-
-def count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def unknown_type(kind: str, *others: str) -> str:

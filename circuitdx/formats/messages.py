@@ -1,7 +1,8 @@
-"""Quotes users' text in errors, and issues warnings about their files."""
+"""Words the counts and users' text in errors, and issues warnings about their files."""
 
 from __future__ import annotations
 
+import sys
 import warnings
 from collections.abc import Iterable
 
@@ -9,6 +10,10 @@ from circuitdx.errors import CircuitdxWarning, Place
 
 _NAMES_SHOWN = 5
 _QUOTED_LENGTH = 60
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def quoted(text: str) -> str:
@@ -28,4 +33,8 @@ def listed(names: Iterable[str]) -> str:
 
 
 def warn(message: str, where: Place | str | None) -> None:
-    warnings.warn(f"{where}: {message}" if where else message, CircuitdxWarning, stacklevel=3)
+    """Python shows the line that a warning comes from, so name the caller's and none of ours."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("circuitdx."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(f"{where}: {message}" if where else message, CircuitdxWarning, stacklevel=level)

@@ -58,8 +58,8 @@ def _resolve(
         rank, names = gates.select(rule)
         if not names:
             absent_types[rule.selectors["type"]] = None
-        elif rank != _BY_GATE and (sweeps := sweeps + 1) > limits.MAX_PRIOR_PATTERNS:
-            limit = limits.MAX_PRIOR_PATTERNS
+        elif rank != _BY_GATE and (sweeps := sweeps + 1) > limits.MAX_PATTERNS:
+            limit = limits.MAX_PATTERNS
             message = f"more than {limit:,} patterns and types are given, the limit; name the gates"
             raise PriorError(message, rule.place(None))
         yield rank, prior, rule, names

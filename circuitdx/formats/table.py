@@ -11,7 +11,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from circuitdx.errors import CircuitdxError, Place
-from circuitdx.formats.logic import count
+from circuitdx.formats.messages import count
 from circuitdx.formats.source import Source
 from circuitdx.formats.text_files import require_splittable
 

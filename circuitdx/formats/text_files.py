@@ -12,12 +12,6 @@ from circuitdx.formats.source import Source, decode, read_bytes, read_source
 _JSON_START = re.compile(r'\s*+(\[\s*+[\[{\]"]|\{\s*+["}])')
 
 
-class Number(str):
-    """A JSON number as it was written. Unlike digits in a text, it is known to be decimal."""
-
-    __slots__ = ()
-
-
 def read_text(
     path: str | os.PathLike[str], error_class: type[CircuitdxError], encoding: str | None
 ) -> Source:

@@ -123,7 +123,7 @@ def test_refusals(read, text, message):
 
 
 def test_the_limit_on_patterns(read, monkeypatch):
-    monkeypatch.setattr(limits, "MAX_PRIOR_PATTERNS", 1)
+    monkeypatch.setattr(limits, "MAX_PATTERNS", 1)
     with refused(dx.OptionError, "more than 1 patterns are given"):
         read("h*\nb*\n")
 

@@ -132,7 +132,7 @@ def test_refusals(read, text, message):
 
 
 def test_the_limit_on_patterns(read, monkeypatch):
-    monkeypatch.setattr(limits, "MAX_PRIOR_PATTERNS", 2)
+    monkeypatch.setattr(limits, "MAX_PATTERNS", 2)
     assert len(read("s*,0.1\nOR,0.1\nhalf,0.1\n")) == 3
     with refused(dx.PriorError, "more than 2 patterns and types are given"):
         read("s*,0.1\nOR,0.1\nh*,0.1\n")

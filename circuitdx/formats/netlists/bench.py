@@ -2,19 +2,16 @@
 
 from __future__ import annotations
 
-import warnings
-
-from circuitdx.errors import CircuitdxWarning
 from circuitdx.formats import limits
 from circuitdx.formats.draft import Draft
 from circuitdx.formats.logic import (
     BENCH_TYPES,
     MULTIPLEXER,
     Logic,
-    count,
     from_table,
     unknown_type,
 )
+from circuitdx.formats.messages import count, warn
 from circuitdx.formats.netlists.bench_lines import Statement, read_lines
 from circuitdx.formats.source import Source
 
@@ -48,12 +45,12 @@ def read(source: Source, name: str) -> Draft:
     draft.default("gnd", 0)
     draft.default("vdd", 1)
     if multiplexers:
-        # Tools disagree on the pin order, and nothing in a file tells which was meant.
+        # ABC never writes a MUX, but a person may have written one for ABC to read.
         message = (
-            f"{source.place(multiplexers[0])}: MUX(s, a, b) is read as logic-locking tools write "
-            "it, with a where s is 0; ABC reads it the other way round"
+            "MUX(s, a, b) is read as logic-locking tools write it, with a where s is 0; "
+            "ABC reads it the other way round"
         )
-        warnings.warn(message, CircuitdxWarning, stacklevel=4)
+        warn(message, source.place(multiplexers[0]))
     return draft
 
 

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import re
-import warnings
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
 from lark import Token, Transformer
 
-from circuitdx.errors import CircuitdxWarning, NetlistError, Place, did_you_mean
-from circuitdx.formats.draft import TIED, Draft
-from circuitdx.formats.logic import Logic, count, from_cover, kind_of
+from circuitdx.errors import NetlistError, Place, did_you_mean
+from circuitdx.formats.draft import Draft
+from circuitdx.formats.logic import Logic, from_cover, kind_of
+from circuitdx.formats.messages import count, warn
+from circuitdx.formats.netlists import blif_yosys
 from circuitdx.formats.netlists.detection import without_gz
 from circuitdx.formats.netlists.grammar import Grammar, offset
 from circuitdx.formats.netlists.hierarchy import (
@@ -34,7 +35,6 @@ from circuitdx.formats.source import Source
 _CONTINUATION = re.compile(r"\\[^\S\n]*\n")
 _ROW = re.compile(r"\S(?:\\[^\S\n]*\n|[^\n])*")
 _LATCH_OPTIONS = re.compile(r"((fe|re|ah|al|as) \S+ ?)?[0-3]?")
-_YOSYS_CONSTANTS = {("$false", "GND"): 0, ("$undef", "GND"): 0, ("$true", "VDD"): 1}
 # Timing, annotations, and the encoding of a state machine whose logic stands beside it.
 _WITHOUT_LOGIC = re.compile(
     r"\.(area|delay|cycle|clock|clock_event|wire|wire_load_slope|attr|param|cname|latch_order|code"
@@ -76,19 +76,24 @@ def read(source: Source, top: str | None, library: Library) -> Draft:
             if keyword == ".subckt" and arguments and arguments[0] in models:
                 yield arguments[0], at
 
+    constants = blif_yosys.constants_in(source)
+    ports: dict[str, Collection[str]] = {}
+
     def build(name: str, built: Mapping[str, Module]) -> Module:
-        return _Model(Module(name, source), library, built).read(models[name])
+        module = _Model(Module(name, source), library, built, ports).read(models[name])
+        blif_yosys.tidy(module, constants)
+        ports[name] = dict.fromkeys(wire for port in module.ports.values() for wire in port.wires)
+        return module
 
     # The first model is the design, unless it is a part of another.
     roots = outermost({name: [inner for inner, _ in submodels(name)] for name in models})
     first = next(iter(models))
     chosen = choose_top(top, models, [first] if first in roots else roots, source)
-    draft = flatten(elaborate(chosen, source, submodels, build))
+    design = elaborate(chosen, source, submodels, build)
+    draft = flatten(design)
+    blif_yosys.warn_of_ascending_buses(design)
     if commands[-1].keyword != ".end":
-        message = (
-            f"{source.name}: .end is missing; if the file is cut short, its last gate is wrong"
-        )
-        warnings.warn(message, CircuitdxWarning, stacklevel=4)
+        warn(".end is missing; if the file is cut short, its last gate is wrong", source.name)
     return draft
 
 
@@ -121,10 +126,19 @@ def _split_models(source: Source, commands: list[_Command]) -> dict[str, list[_C
 
 
 class _Model:
-    def __init__(self, module: Module, library: Library, built: Mapping[str, Module]) -> None:
+    """Fills a module. `built` has the models below it, and `ports` the wires of their ports."""
+
+    def __init__(
+        self,
+        module: Module,
+        library: Library,
+        built: Mapping[str, Module],
+        ports: Mapping[str, Collection[str]],
+    ) -> None:
         self._module = module
         self._library = library
         self._built = built
+        self._ports = ports
         self._copies: Counter[str] = Counter()
         self._cover_logic = lru_cache(maxsize=None)(from_cover)
 
@@ -150,7 +164,6 @@ class _Model:
             elif not _WITHOUT_LOGIC.fullmatch(keyword):
                 known = (".names", ".inputs", ".outputs", ".latch", ".subckt", ".gate", ".end")
                 raise module.error(f"{keyword} is not read{did_you_mean(keyword, known)}", at)
-        _demote_floating_buffers(module)
         return module
 
     def _cover(self, command: _Command, name: str | None) -> None:
@@ -159,10 +172,7 @@ class _Model:
         *pins, wire = command.arguments
         logic = self._logic(len(pins), command.rows)
         kind = kind_of(logic, len(pins), "COVER")
-        if (wire, kind) in _YOSYS_CONSTANTS:
-            self._module.add(Alias(wire, TIED[_YOSYS_CONSTANTS[wire, kind]], command.at))
-        # Yosys writes a buffer from a wire to itself where two of its own names for it look alike.
-        elif (kind, pins) != ("BUF", [wire]):
+        if not blif_yosys.is_no_gate(wire, kind, pins):
             self._module.add(Gate(name or wire, kind, [(wire, logic, pins)], command.at))
 
     def _logic(self, arity: int, rows: list[Token]) -> Logic:
@@ -197,8 +207,7 @@ class _Model:
         if keyword == ".gate" or kind not in self._built:
             self._library.cell(kind, module, at).instantiate(module, name, wires, at)
             return
-        model = self._built[kind]
-        ports = {wire for port in model.ports.values() for wire in port.wires}
+        model, ports = self._built[kind], self._ports[kind]
         for pin in wires:
             if pin not in ports:
                 message = f"model {kind!r} has no port {pin!r}{did_you_mean(pin, ports)}"
@@ -217,28 +226,3 @@ def _given_names(commands: list[_Command]) -> list[str | None]:
         elif keyword not in (".attr", ".param"):
             subject = position
     return names
-
-
-def _demote_floating_buffers(module: Module) -> None:
-    """Yosys writes a buffer for every spare name of a wire, even one that nothing drives.
-
-    As aliases, such buffers are dropped where nothing reads them, and are an error otherwise.
-    """
-    driven = {w for port in module.ports.values() if port.direction == "input" for w in port.wires}
-    buffers: dict[str, list[tuple[int, Alias]]] = {}
-    for position, part in enumerate(module.parts):
-        if isinstance(part, Gate):
-            driven.update(wire for wire, _, _ in part.outputs)
-            if part.kind == "BUF":
-                wire, _, pins = part.outputs[0]
-                for pin in pins[:1]:
-                    buffers.setdefault(pin, []).append((position, Alias(wire, pin, part.at)))
-        elif isinstance(part, Instance):
-            driven.update(part.connections.values())
-        else:
-            driven.add(part.name if isinstance(part, Alias) else part.output)
-    floating = [wire for wire in buffers if wire not in driven]
-    for wire in floating:
-        for position, alias in buffers.pop(wire, ()):
-            module.parts[position] = alias
-            floating.append(alias.name)

@@ -41,7 +41,8 @@ class Cell(NamedTuple):
         def wire_on(pin: str) -> str:
             if wire := wires.get(pin):
                 return wire
-            raise module.error(f"input {pin!r} of this {self.name} is not connected", at)
+            problem = "is open, x or z; it must be 0 or 1" if pin in wires else "is not connected"
+            raise module.error(f"input {pin!r} of this {self.name} {problem}", at)
 
         if self.storage is None:
             outputs: list[Output] = [

@@ -13,9 +13,8 @@ from typing import NamedTuple
 from circuitdx.errors import NetlistError, OptionError, Place, did_you_mean
 from circuitdx.formats import limits
 from circuitdx.formats.draft import TIED, Draft, Output
+from circuitdx.formats.messages import listed
 from circuitdx.formats.source import Source
-
-_NAMES_SHOWN = 8
 
 
 class Port(NamedTuple):
@@ -122,12 +121,10 @@ def choose_top(
         return candidates[0]
     if wanted is not None and wanted in names:
         return wanted
-    listed = list(candidates if wanted is None else names)
-    shown = ", ".join(map(repr, listed[:_NAMES_SHOWN])) + ", ..." * (len(listed) > _NAMES_SHOWN)
     if wanted is None:
-        message = f"the file holds several designs ({shown}); choose one with --top"
+        message = f"the file holds several designs ({listed(candidates)}); choose one with --top"
         raise NetlistError(message, Place(source.name))
-    hint = did_you_mean(wanted, names) or f"; it holds {shown}"
+    hint = did_you_mean(wanted, names) or f"; it holds {listed(names)}"
     raise OptionError(f"the file holds no module {wanted!r}{hint}", Place(source.name))
 
 

@@ -7,7 +7,8 @@ from typing import NamedTuple
 from lark import Token, Transformer
 
 from circuitdx.formats.draft import Draft
-from circuitdx.formats.logic import PRIMITIVES, count, unknown_type
+from circuitdx.formats.logic import PRIMITIVES, unknown_type
+from circuitdx.formats.messages import count
 from circuitdx.formats.netlists.grammar import Grammar, offset
 from circuitdx.formats.source import Source
 

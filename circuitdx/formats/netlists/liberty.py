@@ -24,8 +24,10 @@ _UNREADABLE_GROUPS = {
 }
 _DATA_ATTRIBUTES = {"ff": "next_state", "latch": "data_in"}
 _KEPT_GROUPS = {"library", "cell", "pin", "pg_pin", *_DATA_ATTRIBUTES, *_UNREADABLE_GROUPS}
-_KEPT_ATTRIBUTES = {"direction", "function", "three_state", "nextstate_type"}
-_KEPT_ATTRIBUTES.update(_DATA_ATTRIBUTES.values())
+_KEPT_ATTRIBUTES = {
+    *("direction", "function", "three_state", "nextstate_type", *_DATA_ATTRIBUTES.values()),
+    *("clock_gate_enable_pin", "clock_gate_test_pin", "clock_gate_out_pin"),
+}
 
 
 class _Attribute(NamedTuple):
@@ -124,7 +126,15 @@ class Definition:
     def _groups(self, *kinds: str) -> Iterator[_Group]:
         return (group for group in self._group.groups if group.kind in kinds)
 
+    def _marked(self, attribute: str) -> list[str]:
+        return [name for name, pin in self._pins.items() if pin.value(attribute) == "true"]
+
     def cell(self) -> Cell:
+        enables, clocks = self._marked("clock_gate_enable_pin"), self._marked("clock_gate_out_pin")
+        if enables and len(clocks) == 1 and any(self._groups("latch", "ff", "statetable")):
+            # Cut at its latch, a clock gate leaves its output free, so nothing is assumed of it.
+            latch = Storage((*enables, *self._marked("clock_gate_test_pin")), {clocks[0]: False})
+            return Cell(self.name, list(self._pins), {}, latch)
         for group in self._groups(*_UNREADABLE_GROUPS):
             reason = _UNREADABLE_GROUPS[group.kind]
             raise self.error(f"{reason}; map the design without it", group.at)

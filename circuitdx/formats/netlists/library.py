@@ -14,6 +14,12 @@ from circuitdx.formats.source import read_source
 if TYPE_CHECKING:
     from circuitdx.formats.netlists.liberty import Definition
 
+_SYNTHESISE = "have Yosys turn it into gates with `synth` before it writes the netlist"
+_YOSYS_ADVICE = {
+    "$_TBUF_": "a wire must be 0 or 1, so three-state logic cannot be diagnosed",
+    "$lut": "have Yosys write it as a cover, with `write_blif` and no `-icells`",
+}
+
 
 class Library:
     """A cell is interpreted when first used, so cells that cannot be read do no harm unused."""
@@ -37,9 +43,7 @@ class Library:
         if cell := self._cells[name]:
             return cell
         if name.startswith("$"):
-            advice = "have Yosys turn it into gates with `synth` before it writes the netlist"
-            if name == "$_TBUF_":
-                advice = "a wire must be 0 or 1, so three-state logic cannot be diagnosed"
+            advice = _YOSYS_ADVICE.get(name, _SYNTHESISE)
             raise user.error(f"Yosys's cell {name!r} is not read; {advice}", at, name)
         if self._definitions:
             hint = did_you_mean(name, self._definitions)

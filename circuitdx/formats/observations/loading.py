@@ -16,7 +16,9 @@ from circuitdx.formats.observations.tables import table_sheet
 from circuitdx.formats.source import Source
 from circuitdx.formats.text_files import extension, is_json, read_text
 
-_VCD_START = re.compile(r"\s*+(META .*\n\s*+)*+\$(date|version|timescale|comment|scope|var)\s")
+_VCD_START = re.compile(
+    r"\s*+(?>(?:META .*\n\s*+)*)\$(date|version|timescale|timezero|comment|attrbegin|scope|var)\s"
+)
 _SENSORS_LINE = re.compile(r"sensors\s*+@\s*+[0-9]++\s*+\{")
 
 

@@ -6,9 +6,8 @@ import re
 from collections.abc import Iterable
 
 from circuitdx.errors import ObservationError
-from circuitdx.formats.logic import count
-from circuitdx.formats.messages import quoted
-from circuitdx.formats.text_files import Number
+from circuitdx.formats.json_text import Number
+from circuitdx.formats.messages import count, quoted
 
 UNKNOWN = "x"
 

@@ -4,17 +4,18 @@ from __future__ import annotations
 
 import io
 import re
+import string
 from collections.abc import Container, Iterator
 from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
+from urllib.parse import quote, unquote
 
 from vcd.reader import Token, TokenKind, VCDParseError, tokenize
 
 from circuitdx.errors import ObservationError, Place
 from circuitdx.formats import limits
-from circuitdx.formats.logic import count
-from circuitdx.formats.messages import quoted
+from circuitdx.formats.messages import count, quoted
 from circuitdx.formats.observations.names import index_range
 from circuitdx.formats.observations.sampling import SECONDS, Time
 from circuitdx.formats.observations.values import UNKNOWN
@@ -24,7 +25,11 @@ Scope = tuple[str, ...]
 
 # The tokenizer ends quietly in the middle of a command, so a last one shows that all were read.
 _LAST_COMMENT = "circuitdx read to the end"
-_SIGROK_PREAMBLE = re.compile(r"\A(\s*+META .*)*+")
+_SIGROK_PREAMBLE = re.compile(r"\A(?>(?:\s*+META .*)*)")
+_DECLARED_NAME = re.compile(
+    r"(\$(?:scope\s++\w++|var\s++\w++\s++[0-9]++\s++\S++)\s++)(\S++(?:[ \t]++[^\s\[$]\S*+)*)"
+)
+_UNQUOTED = string.punctuation.replace("%", "")
 _NOT_LOGIC = ("event", "parameter", "real", "realtime", "real_parameter", "shortreal", "string")
 _STATES = str.maketrans("lLhHXzZuUwW-", "0011" + UNKNOWN * 8)
 
@@ -72,7 +77,7 @@ class Waveform:
         return f"{round(ticks * magnitude):,} {unit}"
 
     def _tokenize(self) -> Iterator[Token]:
-        text = _SIGROK_PREAMBLE.sub(lambda lines: "\n" * lines[0].count("\n"), self.source.text)
+        text = _standardised(self.source.text)
         # The tokenizer takes ASCII alone, and dates and comments are not always that.
         data = f"{text}\n$comment {_LAST_COMMENT} $end\n".encode("ascii", "replace")
         line = 1
@@ -100,7 +105,7 @@ class Waveform:
             if token.kind is TokenKind.ENDDEFINITIONS:
                 return
             if token.kind is TokenKind.SCOPE:
-                scope = (*scope, token.scope.ident)
+                scope = (*scope, unquote(token.scope.ident))
                 if len(scope) > limits.MAX_HIERARCHY_DEPTH:
                     depth = limits.MAX_HIERARCHY_DEPTH
                     raise self.error(f"scopes are nested more than {depth} deep, the limit", line)
@@ -130,7 +135,7 @@ class Waveform:
                 indices = index_range(first, last)
             else:  # The word of a memory, or an array of several dimensions.
                 name = token.var.ref_str
-        self.signals.append(Signal(scope, name, indices, width, code))
+        self.signals.append(Signal(scope, unquote(name), indices, width, code))
 
     def steps(self, watched: Container[str]) -> Iterator[tuple[int, dict[str, str]]]:
         """Each time in the file, with the bits that watched signals have at its end, by code."""
@@ -174,3 +179,20 @@ class Waveform:
             message = f"this value is wider than its signal, which has {count(width, 'bit')}"
             raise self.error(message, token.span.start.line)
         return bits.rjust(width, UNKNOWN if bits[0] == UNKNOWN else "0")
+
+
+def _standardised(text: str) -> str:
+    """The same lines, less what tools add and the tokenizer refuses.
+
+    A logic analyser writes a channel's name as it was typed, so spaces and letters beyond ASCII
+    are quoted, as in a URL.
+    """
+
+    def quote_name(declaration: re.Match[str]) -> str:
+        name, bracket, index = declaration[2].partition("[")
+        return declaration[1] + quote(name, _UNQUOTED) + quote(bracket + index, _UNQUOTED + " \t")
+
+    header, end, changes = text.partition("$enddefinitions")
+    header = _SIGROK_PREAMBLE.sub(lambda lines: "\n" * lines[0].count("\n"), header)
+    header = _DECLARED_NAME.sub(quote_name, header.replace("$timezero", "$comment"))
+    return header + end + changes

@@ -102,3 +102,15 @@ ROW = "expected a row of 2 characters of 0, 1 and -, a space, then 0 or 1"
 )
 def test_refusals(body, message):
     assert refusal("t.blif", f"{HEAD}{body}\n.end\n{INVERTER}") == f"t.blif:{message}"
+
+
+def test_the_constants_of_yosys_need_no_definition():
+    body = ".subckt inv i=$false o=n\n.names n $true a y\n111 1\n.end\n"
+    circuit = read("t.blif", HEAD + body + INVERTER)
+    assert sorted(circuit.gates) == ["inv_1.o", "y"]
+    assert_computes(circuit, y=lambda a, b: a)
+
+
+def test_a_wire_that_is_only_named_like_a_constant_keeps_its_driver():
+    circuit = read("t.blif", f"{HEAD}.names a $true\n0 1\n.conn $true y\n.end")
+    assert_computes(circuit, y=lambda a, b: not a)

@@ -33,6 +33,7 @@ def test_the_function_decides_and_never_the_name():
         "pin (Y) { direction : output\n function : A * B'\n }",
         'pin ("Y") { function : \\\n "A \\\n !B"; direction : "output" ; }',
         f"/* {output('B')} */ {output('A !B')} // {output('A')}",
+        'pin (Y) { direction : output function : "A !B" capacitance : 1 }',
         output("!B", "N") + output("A N"),
         output("A !B") + f"test_cell () {{ {output('B')} }}",
         'pin (Y) { function : "A !B"; timing () { when : "B"; t (x) { values ("1", \\\n"2"); } } }',
@@ -122,6 +123,10 @@ def test_a_cell_that_cannot_be_read_is_refused_only_where_it_is_used(body, place
             "BUFX1 u(y, a);",
             "2:1: a library gives no order to the pins of 'BUFX1'; connect them by name, as .A(x)",
         ),
+        (
+            "BUFX1 u(.A(1'bx), .Y(y));",
+            "2:1: input 'A' of this BUFX1 is open, x or z; it must be 0 or 1",
+        ),
         ("BUFX1 #(.W(2)) u(.A(a), .Y(y));", "2:1: 'BUFX1' takes no parameters"),
         ("BUFX1 u(.A(a), .Y(~y));", "2:19: only a net can be driven, and this is none"),
     ],
@@ -138,3 +143,14 @@ def test_a_file_that_is_no_library():
     assert refusal("m.v", USER, library=write("x.genlib", "GATE inv 1 O=!a;")) == (
         "x.genlib:1:1: expected a Liberty group such as cell (name), but found 'GATE'"
     )
+
+
+def test_a_clock_gate_is_cut_at_its_latch():
+    body = """statetable ("K E", "S") { table : "L L : - : L, L H : - : H, H - : - : N"; }
+        pin (T) { direction : input; clock_gate_test_pin : "true"; }
+        pin (E) { direction : input; clock_gate_enable_pin : true; }
+        pin (K) { direction : input; clock_gate_clock_pin : true; }
+        pin (G) { direction : output; clock_gate_out_pin : true; state_function : "K S"; }"""
+    text = "module m(input c, e, t); X u(.K(c), .E(e), .T(t), .G(gated)); endmodule"
+    circuit = read("m.v", text, library=library(body))
+    assert (circuit.outputs, circuit.flip_flops) == (("e", "t"), (("u", "e", "gated"),))

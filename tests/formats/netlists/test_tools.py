@@ -104,7 +104,8 @@ def test_a_synthesised_design_with_buses_behaves_as_its_source(mapping):
     assert_icarus_agrees(circuit, "design.v", vectors=200)
     assert_equivalent(dx.load("assigns.v", library=CELLS), circuit)
     for name in ("plain.blif", "named.blif"):
-        assert_equivalent(dx.load(name, library=CELLS), circuit)
+        with pytest.warns(dx.CircuitdxWarning, match="most significant of 'z'"):
+            assert_equivalent(dx.load(name, library=CELLS), circuit)
 
 
 def test_the_advised_command_makes_a_netlist_of_behavioural_code():
@@ -171,3 +172,33 @@ def test_abc_reads_a_bench_multiplexer_the_other_way_round_as_the_warning_says()
     assert kinds(ours) == {"y": "MUX"}
     assert_computes(ours, y=lambda s, a, b: b if s else a)
     assert_computes(dx.load("m.blif"), y=lambda s, a, b: a if s else b)
+
+
+def test_abc_never_writes_a_bench_multiplexer():
+    write("m.bench", "INPUT(s)\nINPUT(a)\nINPUT(b)\nOUTPUT(y)\ny = MUX(s, a, b)\n")
+    abc("read m.bench; write_bench luts.bench; strash; write_bench -l gates.bench")
+    for name in ("luts.bench", "gates.bench"):
+        assert_computes(dx.load(name), y=lambda s, a, b: a if s else b)
+
+
+def test_a_bus_that_loses_its_direction_in_blif_is_warned_of():
+    text = "module m(input [0:2] a, input [1:0] b, output y); assign y = a == b; endmodule"
+    source = read("m.v", text)
+    yosys("read_verilog m.v; synth; write_blif m.blif")
+    with pytest.warns(dx.CircuitdxWarning, match=r"significant of 'a', but.* as in 'a\[0:2\]'"):
+        circuit = dx.load("m.blif")
+    advised = dx.load_observations(write("blif.csv", "a[0:2],b\n6,2"), circuit)
+    assert advised == dx.load_observations(write("v.csv", "a,b\n6,2"), source)
+
+
+def test_flip_flops_written_as_behaviour_are_refused_with_the_way_to_keep_the_gates():
+    text = """module r #(parameter N = 0) (input c, d, output reg q);
+        always @(posedge c) q <= d ^ q; endmodule
+        module m(input c, d, output reg q);
+        r #(1) u(c, d, n); always @(posedge c) q <= n; endmodule"""
+    write("m.v", text)
+    yosys("read_verilog m.v; synth -top m; write_verilog y.v; flatten; write_blif y.blif")
+    abc("read y.blif; write_verilog a.v")
+    for name, command in (("y.v", "write_verilog -noexpr"), ("a.v", "write_blif")):
+        with pytest.raises(dx.NetlistError, match=f"write it again with `{command}`.* -top m;"):
+            dx.load(name)

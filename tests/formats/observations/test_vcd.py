@@ -171,3 +171,20 @@ def test_changes_after_the_last_sample_are_told(read):
 def test_refusals(read, text, options, message):
     with refused(dx.ObservationError, message):
         read(text, inverter(), "w.vcd", **{"clock": "clk", **options})
+
+
+@pytest.mark.parametrize("name", ["Channel 0", "Zähler", "duty 50%25", "bus clock[3]"])
+def test_a_channel_has_the_name_that_was_typed(read, name):
+    signals = scope("Logic Analyser", SIGNALS.replace("clk", name))
+    text = "$timezero 5 $end " + dump("#0 0c 0a 1y #10 1c", signals)
+    assert read(text, inverter(), clock=name, scope="Logic Analyser") == [LOW]
+
+
+def test_names_that_differ_only_beyond_ascii_stay_apart(read):
+    text = dump("#0 0a 1b #10", "$var wire 1 a ä $end $var wire 1 b ö $end")
+    assert read(text, wires_only("ä", "ö"), period=10) == [{"ä": 0, "ö": 1}]
+
+
+def test_spaces_in_a_range_are_no_part_of_the_name(read):
+    text = dump("#0 b10 % #10", "$var wire 2 % a[ 0 : 1 ] $end")
+    assert read(text, wires_only("a[0]", "a[1]"), period=10) == [{"a[0]": 1, "a[1]": 0}]

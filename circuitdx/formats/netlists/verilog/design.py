@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping
 
 from circuitdx.errors import NetlistError, Place
 from circuitdx.formats.draft import Draft
+from circuitdx.formats.netlists.grammar import offset
 from circuitdx.formats.netlists.hierarchy import (
     FlipFlop,
     Module,
@@ -23,7 +24,7 @@ from circuitdx.formats.netlists.verilog.statements import Statements, is_primiti
 from circuitdx.formats.netlists.verilog.syntax import Definition, Instantiation, parse
 from circuitdx.formats.source import Source
 
-_WORD = re.compile(r"[\w$]+")
+_INSTANCE = re.compile(r"(?<![^ ;)])(\\\S++|[\w$]++)(?= ?#| (?:\\\S++|[\w$]++) ?[(\[])")
 
 
 def read(source: Source, top: str | None, library: Library) -> Draft:
@@ -71,9 +72,13 @@ class _Design:
         modules = self._definitions
         roots = outermost({name: [inner for inner, _ in self.submodules(name)] for name in modules})
         roots = [name for name in roots if not flip_flop_pins(modules[name])] or roots
-        # Behavioural text is not parsed, so any module that it mentions may be inside it.
-        mentioned = {w for name in roots for w in _WORD.findall(modules[name].behaviour or "")}
-        return [name for name in roots if modules[name].behaviour or name not in mentioned]
+        # Behavioural text is not parsed, so the instances in it are known only by their look.
+        used = {
+            kind.removeprefix("\\")
+            for module in modules.values()
+            for kind in _INSTANCE.findall(module.plain_behaviour())
+        }
+        return [name for name in roots if name not in used] or roots
 
     def submodules(self, name: str) -> Iterator[tuple[str, int]]:
         for statement in self._definitions[name].statements:
@@ -90,7 +95,7 @@ class _Design:
         if definition.behaviour and not flip_flop:
             keyword = re.match(r"\w+", definition.behaviour)
             what = repr(keyword[0]) if keyword else "a module with parameters"
-            raise not_structural(what, self._source, definition.behaviour.start_pos or 0, self.top)
+            raise not_structural(what, self._source, offset(definition.behaviour), self.top)
         nets = Nets(definition, module)
         if flip_flop:
             data, output = flip_flop

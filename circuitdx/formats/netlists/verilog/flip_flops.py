@@ -9,7 +9,6 @@ import re
 
 from circuitdx.formats.netlists.verilog.syntax import Definition, Instantiation, Signal
 
-_COMMENT = re.compile(r"//[^\n]*|/\*.*?(\*/|\Z)", re.DOTALL)
 _CLOCKED_COPY = re.compile(
     r"always ?@ ?\( ?(?:pos|neg)edge (?P<clock>\w+) ?\) ?(?P<block>begin )?"
     r"(?P<output>\w+) ?<?= ?(?:# ?[0-9.]+ )?(?P<data>\w+) ?; ?(?(block)end)"
@@ -28,8 +27,7 @@ def flip_flop_pins(definition: Definition) -> tuple[str, str] | None:
 
 
 def _behavioural(definition: Definition) -> tuple[str, str, str] | None:
-    text = " ".join(_COMMENT.sub(" ", definition.behaviour or "").split())
-    found = None if definition.statements else _CLOCKED_COPY.fullmatch(text)
+    found = None if definition.statements else _CLOCKED_COPY.fullmatch(definition.plain_behaviour())
     return (found["clock"], found["data"], found["output"]) if found else None
 
 

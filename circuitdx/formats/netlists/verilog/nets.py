@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Container, Mapping, Sequence
 from typing import NamedTuple
 
 from circuitdx.formats import limits
@@ -50,15 +51,53 @@ class Nets:
             if shape:
                 self._buses[name] = _Bus(shape, [f"{name}[{index}]" for index in shape])
                 module.buses[name] = self._buses[name].wires[::-1]
-        ports = set(definition.ports)
+        members = {port: self._members(value) for port, value in definition.port_values.items()}
+        ports = dict.fromkeys(name for name in definition.ports if name not in members)
+        ports.update((signal.name, None) for signals in members.values() for signal in signals)
         for declaration in definition.declarations:
             self._declare(declaration, ports)
-        for name in definition.ports:
+        for name in ports:
             if name not in module.ports:
                 message = f"port {name!r} is declared neither as an input nor as an output"
                 raise module.error(message, definition.at, name)
+        if members:
+            self._regroup_ports(definition, members, shapes)
 
-    def _declare(self, declaration: Declaration, ports: set[str]) -> None:
+    def _members(self, value: Expression | None) -> list[Signal]:
+        """The nets that make up a port, most significant first."""
+        parts: Sequence[Expression | None] = [value]
+        if isinstance(value, Operation) and value.operator == "{}":
+            parts = value.operands
+        for part in parts:
+            if part and not isinstance(part, Signal):
+                raise self._module.error("a port is made of nets, and this is none", part.at)
+        return [part for part in parts if isinstance(part, Signal)]
+
+    def _regroup_ports(
+        self, definition: Definition, members: Mapping[str, list[Signal]], nets: Container[str]
+    ) -> None:
+        """Put ports such as ``.a({high, low})``, which Design Compiler writes, for their nets."""
+        module, at = self._module, definition.at
+        declared, module.ports = module.ports, {}
+        taken: set[str] = set()
+        for name in definition.ports:
+            signals = members.get(name, [Signal(name, (), at)])
+            wires = [wire for signal in signals for wire in reversed(self.wires(signal))]
+            directions = {declared[signal.name].direction for signal in signals}
+            if len(directions) != 1:
+                raise module.error(f"port {name!r} needs nets, all of one direction", at, name)
+            for wire in wires:
+                if wire in taken:
+                    message = f"net {wire!r} is listed twice among the ports; join them with assign"
+                    raise module.error(message, signals[0].at)
+                taken.add(wire)
+            if name not in nets:
+                module.buses[name] = wires
+            elif wires != self.wires(Signal(name, (), at))[::-1]:
+                raise module.error(f"port {name!r} is not the net {name!r}; rename one", at, name)
+            module.ports[name] = Port(directions.pop(), wires, declared[signals[0].name].at)
+
+    def _declare(self, declaration: Declaration, ports: Container[str]) -> None:
         module, (name, kind, at) = self._module, declaration
         if kind.direction:
             if name not in ports:

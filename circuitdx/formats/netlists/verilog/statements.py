@@ -8,7 +8,8 @@ from circuitdx.circuit.function import AND, OR
 from circuitdx.errors import did_you_mean
 from circuitdx.formats import limits
 from circuitdx.formats.draft import TIED
-from circuitdx.formats.logic import PRIMITIVES, count, from_table, kind_of
+from circuitdx.formats.logic import PRIMITIVES, from_table, kind_of
+from circuitdx.formats.messages import count
 from circuitdx.formats.netlists.hierarchy import Alias, Gate, Instance, Module
 from circuitdx.formats.netlists.library import Library
 from circuitdx.formats.netlists.verilog.expressions import Bit, Value

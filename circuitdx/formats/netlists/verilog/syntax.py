@@ -26,6 +26,7 @@ _BINDING_ORDER = (
 )
 _PRECEDENCE = {sign: rank for rank, signs in enumerate(_BINDING_ORDER) for sign in signs.split()}
 _ASSOCIATIVE = ("&", "|", "^", "&&", "||")
+_COMMENT = re.compile(r"//[^\n]*|/\*.*?(\*/|\Z)", re.DOTALL)
 _WIRE = re.compile(r"[\w$]+")
 
 
@@ -90,11 +91,17 @@ class Instantiation(NamedTuple):
 class Definition(NamedTuple):
     name: str
     ports: list[str]
+    port_values: dict[str, Expression | None]
+    """The nets of those ports that the header spells out, as in ``.a({high, low})``."""
     declarations: list[Declaration]
     statements: list[Assignment | Instantiation]
     behaviour: Token | None
     """All of the module from its first construct that is not structural."""
     at: int
+
+    def plain_behaviour(self) -> str:
+        """That text without comments, and with single spaces."""
+        return " ".join(_COMMENT.sub(" ", self.behaviour or "").split())
 
 
 def _identifier(token: Token) -> str:
@@ -108,21 +115,28 @@ class _Records(Transformer[Token, list[Definition]]):
     def module(self, children: list[Any]) -> Definition:
         name, *groups = children
         behaviour = groups.pop() if groups and isinstance(groups[-1], Token) else None
-        module = Definition(_identifier(name), [], [], [], behaviour, offset(name))
+        module = Definition(_identifier(name), [], {}, [], [], behaviour, offset(name))
         for group in groups:
             for item in group:
                 if isinstance(item, str):
                     module.ports.append(item)
+                elif isinstance(item, Connection) and item.port:
+                    module.ports.append(item.port)
+                    module.port_values[item.port] = item.value
                 elif isinstance(item, Declaration):
                     module.declarations.append(item)
                 else:
                     module.statements.append(item)
         return module
 
-    def ports(self, ports: list[tuple[Kind | None, Token]]) -> list[str | Declaration]:
-        items: list[str | Declaration] = []
+    def ports(self, ports: list[Any]) -> list[str | Declaration | Connection]:
+        items: list[str | Declaration | Connection] = []
         kind = None
-        for own_kind, name in ports:
+        for port in ports:
+            if isinstance(port, Connection):
+                items.append(port)
+                continue
+            own_kind, name = port
             items.append(_identifier(name))
             if kind := own_kind or kind:
                 items.append(Declaration(_identifier(name), kind, offset(name)))

@@ -215,3 +215,42 @@ IF_NOT_PLAIN = f"if this is not a plain netlist, {ADVICE.format('-auto-top')}"
 def test_refusals(body, message):
     text = f"module m(input a, input [1:0] b, output y);\n{body}\nendmodule\n{INVERTER}"
     assert refusal("m.v", text, top="m").replace("-top m", "-auto-top") == f"m.v:2:{message}"
+
+
+SPELT_OUT = r"""
+module part(.x({\x[0][1] , low[1:0]}), .out(y), e); input \x[0][1] , e; input [1:0] low;
+  output y; assign y = \x[0][1] & ~low[1] | low[0] ^ e;
+endmodule
+module top(.a({p, q, r}), e, z); input p, q, r, e; output [1:0] z;
+  part u(.x({p, q, r}), .out(z[0]), .e(e)), v({r, p, q}, z[1], e);
+endmodule
+"""
+
+
+@needs_icarus
+def test_ports_that_the_header_spells_out_behave_as_in_icarus():
+    circuit = read("m.v", SPELT_OUT)
+    assert circuit.buses["a"] == ("p", "q", "r")
+    assert_icarus_agrees(circuit, "m.v", vectors=64)
+
+
+@pytest.mark.parametrize(
+    ("ports", "message"),
+    [
+        (".p({a, y}), b", "port 'p' needs nets, all of one direction"),
+        (".p(), a, b, y", "port 'p' needs nets, all of one direction"),
+        (".p({a, a}), b, y", "net 'a' is listed twice among the ports; join them with assign"),
+        (".p({a, 1'b0}), b, y", "a port is made of nets, and this is none"),
+        (".a(b), .b(a), y", "port 'a' is not the net 'a'; rename one"),
+        (".p(c), a, b, y", "port 'c' is declared neither as an input nor as an output"),
+    ],
+)
+def test_ports_that_are_spelt_out_wrongly(ports, message):
+    text = f"module m({ports}); input a, b; output y; and (y, a, b); endmodule"
+    assert refusal("m.v", text).endswith(message)
+
+
+def test_an_instance_after_behaviour_is_no_design_but_a_word_in_a_comment_hides_none():
+    text = "module r(input c); always @(c) ; endmodule\nmodule m(input c); initial ; {}\nendmodule"
+    assert refusal("m.v", text.format("r u(c);")).endswith(ADVICE.format("-top m"))
+    assert "several designs ('r', 'm')" in refusal("m.v", text.format("// r u(c);"))
