@@ -122,6 +122,15 @@ def test_the_advised_command_makes_a_netlist_of_behavioural_code():
         assert stored == (state + 1) % 8
 
 
+@pytest.mark.parametrize(
+    ("name", "always"), [("m.vg", "always @*"), ("m", "always @*"), ("m.v", "always_comb")]
+)
+def test_the_advised_command_works_whatever_the_extension(name, always):
+    text = f"module m(input a, b, output reg y); {always} y = a > b; endmodule"
+    run(*shlex.split(refusal(name, text).partition("with: ")[2]))
+    assert_computes(dx.load("m_gates.v"), y=lambda a, b: a > b)
+
+
 def test_built_in_cells_are_those_of_yosys():
     yosys("read_verilog -lib +/simcells.v; write_json cells.json")
     modules = json.loads(Path("cells.json").read_text())["modules"]
