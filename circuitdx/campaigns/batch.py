@@ -21,7 +21,7 @@ from circuitdx.deadline import Deadline
 from circuitdx.diagnosis import diagnose
 from circuitdx.errors import CircuitdxError, CircuitdxWarning, ObservationError, Place
 from circuitdx.formats.messages import listed, warn
-from circuitdx.formats.observations.loading import parse_observations
+from circuitdx.formats.observations.loading import parse_observations, warn_if_inputs_only
 from circuitdx.formats.source import Source
 from circuitdx.formats.text_files import read_text
 from circuitdx.priors import Priors
@@ -131,7 +131,9 @@ class Batch:
 
     def _parse(self, source: Source) -> list[dict[str, int]]:
         keywords = {name: value for name, value in self.reading.items() if name != "encoding"}
-        return parse_observations(source, self.circuit, **keywords)
+        observations = parse_observations(source, self.circuit, **keywords)
+        warn_if_inputs_only(observations, self.circuit, source.name)
+        return observations
 
     def _check_options(self) -> None:
         """A bad option must stop the run, and not give every log an error."""

@@ -11,7 +11,7 @@ from typer import Argument, Context, Option
 
 import circuitdx as dx
 from circuitdx.cli import output
-from circuitdx.formats.observations.loading import parse_pairs
+from circuitdx.formats.observations.loading import parse_pairs, warn_if_inputs_only
 
 _NETLIST, _OBSERVATIONS, _SEARCH = "Reading the netlist", "Reading observations", "Search"
 
@@ -100,6 +100,11 @@ class ObservationOptions:
 
     def load(self, arguments: Sequence[str], circuit: dx.Circuit) -> list[dict[str, int]]:
         """The vectors of some files, in order, or the one vector of some wire=value pairs."""
+        observations = self._read(arguments, circuit)
+        warn_if_inputs_only(observations, circuit)
+        return observations
+
+    def _read(self, arguments: Sequence[str], circuit: dx.Circuit) -> list[dict[str, int]]:
         pairs = [each for each in arguments if "=" in each and not os.path.exists(each)]
         if not pairs:
             keywords: dict[str, Any] = asdict(self) | {"ignore": self.ignore or []}

@@ -144,3 +144,11 @@ def test_a_version_1_file_is_continued():
         ("22", 0.331),
     ]
     assert run(batch, "logs", "lot")[0].units == 6
+
+
+def test_a_log_of_inputs_alone_carries_a_warning():
+    write_log(Path("a.csv"), {"1": 0, "2": 1})
+    _, lines = run(Batch(C17), "a.csv")
+    assert lines["a.csv"]["warnings"] == [
+        "a.csv: only inputs are given, so no fault can show; add the outputs that you saw"
+    ]

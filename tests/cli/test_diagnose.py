@@ -142,3 +142,9 @@ def test_report_without_its_extra_fails_before_any_work(monkeypatch, tmp_path):
     result = run("probe", *C17, "--report", tmp_path / "page.html")
     assert (result.status, result.out) == (2, "")
     assert 'pip install "circuitdx[report]"' in result.err
+
+
+def test_inputs_alone_are_not_called_healthy_without_a_warning():
+    result = run("diagnose", "c17", "1=0", "2=1")
+    assert result.status == 0
+    assert "only inputs are given, so no fault can show" in result.err

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 
 from circuitdx.circuit.circuit import Circuit
 from circuitdx.errors import ObservationError, OptionError, Place
+from circuitdx.formats.messages import warn
 from circuitdx.formats.observations.columns import read_sheet
 from circuitdx.formats.observations.names import Exclusions, Names
 from circuitdx.formats.observations.plain import read_plain
@@ -111,6 +112,15 @@ def parse_pairs(
         raise ObservationError("the pairs give no value for any wire")
     exclusions.report(None)
     return observation
+
+
+def warn_if_inputs_only(
+    observations: list[dict[str, int]], circuit: Circuit, where: str | None = None
+) -> None:
+    """Inputs alone can show no fault, so a verdict of healthy would mislead."""
+    graph = circuit.graph
+    if not any(graph.owners[graph.index[name]] >= 0 for each in observations for name in each):
+        warn("only inputs are given, so no fault can show; add the outputs that you saw", where)
 
 
 def _is_scenario(source: Source) -> bool:
