@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from contextlib import closing, suppress
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import count, islice, product
 
 from circuitdx.circuit.single_faults import single_faults
 from circuitdx.deadline import Deadline, OutOfTime
 from circuitdx.diagnosis import Diagnosis, ranked
-from circuitdx.engines import Engine
 from circuitdx.probing.access import Access
 from circuitdx.probing.forecast import Candidate, set_bits
 from circuitdx.probing.vectors import VectorChooser
 from circuitdx.problem import Problem
 from circuitdx.reasoning.fault_modes import Faults, fitting_faults
-from circuitdx.search import Statistics
+from circuitdx.reasoning.lazy_model import LazyModel
+from circuitdx.reasoning.maxsat import MaxSatSearch
+from circuitdx.reasoning.sat import Solver
+from circuitdx.search import Costs, Statistics
 
 MOST_MULTIPLE_FAULTS = 100
 """The list holds only so many diagnoses of several gates."""
@@ -30,7 +32,7 @@ class Suspects:
     """What is proven, and what more follows from an assumption. Both are most probable first."""
 
     possible: list[Diagnosis]
-    """The leading diagnoses, down to the size of the best that permanent faults fit.
+    """All diagnoses up to the size of the smallest that permanent faults fit.
 
     Nothing is assumed in ruling one out. Where one permanent fault fits, they are all single gates.
     """
@@ -88,9 +90,12 @@ class Shortlist:
         return any(self._fits.values())
 
     def _gather(self) -> bool:
-        """Take diagnoses until one is larger than the best that fits. False if too many come."""
+        """Take diagnoses until one is larger than the first that fits. False if too many come."""
         size, multiple = None, 0
-        with closing(Engine(self._problem, "maxsat", self._deadline, Statistics())) as search:
+        with Solver(self._deadline) as solver:
+            model = LazyModel(self._problem.evidence, solver, self._problem.priors.can_fail)
+            # With equal costs, and not the priors, diagnoses come in order of size.
+            search = MaxSatSearch(model, Costs(), Statistics())
             for taken in count():
                 found = search.leading(taken + 1)[taken:]
                 if not found or (size is not None and len(found[0]) > size):

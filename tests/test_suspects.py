@@ -35,9 +35,8 @@ def test_both_lists_agree_with_brute_force():
         assert (
             gate_sets(found.permanent) == left_after(case.netlist, case.observations, possible)[1]
         )
-        if case.priors is None:
-            size = max(map(len, possible))
-            assert possible == {each for each in diagnoses if len(each) <= size}
+        size = min(map(len, gate_sets(found.permanent) or possible))
+        assert possible == {each for each in diagnoses if len(each) <= size}
 
 
 @pytest.mark.parametrize("width", [256, 1], ids=["by simulation", "by solver"])
@@ -156,3 +155,15 @@ print(session.next_vector().inputs, sorted(session.explain_gate(min(device.fault
         for seed in "12"
     )
     assert first == second
+
+
+def test_a_likely_pair_does_not_end_the_list_before_an_unlikely_single_gate():
+    builder = dx.CircuitBuilder()
+    builder.input("in")
+    builder.input("unknown")
+    builder.gate("b", "BUF", builder.gate("a", "BUF", "in"))
+    for name, pin in (("x", "b"), ("y", "b"), ("z", "unknown")):
+        builder.output(builder.gate(name, "BUF", pin))
+    priors = {"a": 0.001, "b": 0.3, "x": 0.3, "y": 0.3}
+    found = dx.Session(builder.build(), {"in": 0, "x": 1, "y": 1}, priors=priors).suspects()
+    assert ([each.gates for each in found.possible], found.complete) == ([{"b"}, {"a"}], True)
