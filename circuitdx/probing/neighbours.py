@@ -61,7 +61,11 @@ def choose_among_neighbours(chooser: Chooser, priors: Priors) -> Choice | None:
         return None if neighbours is None else _best(chooser, neighbours)
     # With several failing vectors, only a gate that repairs them all is sure to be minimal.
     suspects = _thinned(single_faults(evidence, priors.can_fail, chooser.deadline) or [])
-    if len(suspects) < 2:
+    if len(suspects) == 1 and not priors.trusted:
+        # Until some vector proves it faulty, the other gates hold a second diagnosis.
+        steps = {vector: len(_proof(evidence.cut(vector), suspects[0])) for vector in vectors}
+        vectors = sorted(vectors, key=steps.__getitem__) if all(steps.values()) else []
+    elif len(suspects) < 2:
         return None
     odds = [priors.odds(evidence.graph.owners[wire]) for wire in suspects]
     choices = []

@@ -57,3 +57,16 @@ def test_a_reading_is_shown_to_rule_out_a_listed_diagnosis_that_is_no_neighbour(
     session = dx.Session(dx.load("c17"), [seen])
     assert [each.gates for each in session.diagnoses] == [{"22"}, {"16", "23"}]
     assert [each.gates for each in session.rules_out(session.next_probe(), 1)] == [{"16", "23"}]
+
+
+def test_the_last_single_suspect_of_several_vectors_is_proven_without_a_search():
+    builder = dx.CircuitBuilder()
+    builder.input("in")
+    builder.gate("stem", "BUF", "in")
+    for name in ("x", "y"):
+        builder.output(builder.gate(name, "BUF", "stem"))
+    seen = [{"in": 0, "x": 1, "y": 1}, {"in": 1, "x": 0, "y": 0}]
+    session = dx.Session(builder.build(), seen)
+    assert (session.next_probe(), session.statistics.nodes_generated) == (dx.Probe("stem", 0), 0)
+    session.observe(dx.Probe("stem", 0), 1)
+    assert (session.status, session.diagnoses[0].gates) == ("isolated", {"stem"})
