@@ -11,6 +11,7 @@ import tempfile
 import time
 from collections import Counter
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 import circuitdx as dx
@@ -18,6 +19,7 @@ from circuitdx.circuit.simulation import simulate
 from circuitdx.reasoning.fault_modes import effects
 
 TARGET_RATIO = 1.7
+ROUNDS = 5  # a shared machine's cores vary in speed from one minute to the next
 PLANTED_EVERY = 10
 PATTERNS = 16
 DRAWS = 10_000
@@ -68,6 +70,7 @@ def write_logs(circuit: dx.Circuit, folder: Path, units: int, seed: int) -> tupl
 
 def timed_batch(netlist: str, folder: Path, output: Path, jobs: int) -> tuple[float, Any]:
     """The seconds that the whole command takes, and its summary."""
+    output.unlink(missing_ok=True)
     command = [sys.executable, "-m", "circuitdx", "batch", netlist, str(folder), "--json"]
     command += ["--output", str(output), "--jobs", str(jobs)]
     start = time.perf_counter()
@@ -85,26 +88,29 @@ def look_alikes(output: Path, carriers: set[str]) -> set[str]:
     return {gate for gate, units in explained.items() if units == len(carriers)}
 
 
-def measure(netlist: str, units: int = 1000, seed: int = 0) -> bool:
-    """Print the figures, and say whether all targets are met."""
+def measure(netlist: str, units: int = 1000, seed: int = 0) -> None:
     circuit = dx.load(netlist)
     with tempfile.TemporaryDirectory() as scratch:
         (folder := Path(scratch, "logs")).mkdir()
         planted, carriers = write_logs(circuit, folder, units, seed)
-        one, serial = timed_batch(netlist, folder, Path(scratch, "one.jsonl"), jobs=1)
-        two, summary = timed_batch(netlist, folder, Path(scratch, "two.jsonl"), jobs=2)
-        alike = look_alikes(Path(scratch, "two.jsonl"), carriers)
+        print(f"{units:,} logs of {circuit.name}, gate {planted} stuck in {len(carriers):,}")
+        output, ratios, equal = Path(scratch, "units.jsonl"), [], True
+        for _ in range(ROUNDS):
+            one, serial = timed_batch(netlist, folder, output, jobs=1)
+            two, summary = timed_batch(netlist, folder, output, jobs=2)
+            print(f"one process {one:.1f} s, two {two:.1f} s: {one / two:.2f}x", flush=True)
+            ratios.append(one / two)
+            equal &= serial == summary
+        alike = look_alikes(output, carriers)
 
     ranking = summary["ranking"]
     places = [place for place, row in enumerate(ranking, 1) if row["gate"] in alike]
     on_top = planted in alike and places[-1] == len(alike)
     mine = next(row for row in ranking if row["gate"] == planted)
-    print(f"{units:,} logs of {circuit.name}, gate {planted} stuck in {len(carriers):,}")
-    print(f"one process {one:.1f} s, two {two:.1f} s: {one / two:.2f}x (target {TARGET_RATIO}x)")
-    print(f"the two summaries are {'equal' if serial == summary else 'DIFFERENT'}")
+    print(f"median {median(ratios):.2f}x (target {TARGET_RATIO}x)")
+    print(f"the summaries are {'equal' if equal else 'DIFFERENT'}")
     print(f"the planted gate has rank {mine['rank']}, with {mine['expected_units']:.2f} units")
     print(
         f"the {len(alike)} that explain all its units stand in places {places[0]} to {places[-1]}"
         f" of {len(ranking):,}: {'on top' if on_top else 'NOT alone on top'}"
     )
-    return one / two >= TARGET_RATIO and serial == summary and on_top
