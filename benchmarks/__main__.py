@@ -6,11 +6,12 @@ import argparse
 from pathlib import Path
 
 import circuitdx as dx
-from benchmarks import latency, probes, race, size, vectors, volume
+from benchmarks import engines, latency, probes, race, size, vectors, volume
 
 BUNDLED = ["adder32", "alu", "ecc_decoder", "multiplier16"]
 TOPICS = {
     "race": "sessions against a plain RC2 loop",
+    "engines": "each engine on the ten leading diagnoses",
     "probes": "probes for one fault, against the floor and the guided probe",
     "vectors": "proposed test vectors against random ones",
     "size": "load time and memory, and those of ten copies (.bench gates only)",
@@ -31,7 +32,7 @@ def main() -> None:
     parser.add_argument("--topic", choices=TOPICS, default="race")
     parser.add_argument("--faults", type=int, nargs="+", help="faulty gates in a device")
     parser.add_argument("--cases", type=int, help="devices for each circuit and fault count")
-    parser.add_argument("--timeout", type=float, default=20, help="seconds for a raced session")
+    parser.add_argument("--timeout", type=float, default=20, help="seconds for a timed search")
     parser.add_argument("--seed", type=int, default=0)
     given = parser.parse_args()
     try:
@@ -54,6 +55,9 @@ def _measure(given: argparse.Namespace, netlists: list[str]) -> None:
     match given.topic:
         case "race":
             race.measure(circuits, given.faults or (1, 2, 3), given.cases or 5, seed, given.timeout)
+        case "engines":
+            faults = given.faults or (1, 3, 5, 10)
+            engines.measure(circuits, faults, given.cases or 3, seed, given.timeout)
         case "probes":
             probes.measure(circuits, given.cases or 100, seed)
         case "vectors":

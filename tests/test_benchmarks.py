@@ -17,6 +17,7 @@ from tests.support import ROOT
     ("topic", "ending"),
     [
         ("race", "Geometric means"),
+        ("engines", "Geometric means"),
         ("probes", "times the floor"),
         ("size", "ratio"),
         ("command", "c17"),
