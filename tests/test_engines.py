@@ -1,5 +1,6 @@
 """Every engine against brute force. tests/search has the sessions of the two trees."""
 
+import itertools
 import random
 from functools import partial
 
@@ -7,6 +8,7 @@ import pytest
 
 import circuitdx as dx
 from circuitdx import engines
+from circuitdx.reasoning.oll import Objective
 from tests import oracle
 from tests.search.sessions import check_diagnoses, circuit_session, run
 
@@ -76,3 +78,22 @@ def test_auto_keeps_to_the_tree_for_longer_where_every_gate_has_its_own_prior():
     seen = [device.apply(device.failing_inputs(seed)) for seed in range(3)]
     assert dx.diagnose(circuit, seen).engine == "maxsat"
     assert dx.diagnose(circuit, seen, priors=priors).engine == "dynamic-hs"
+
+
+@pytest.mark.parametrize("seed", [0, 2])
+def test_maxsat_ends_a_long_list_under_unequal_priors(seed, monkeypatch):
+    circuit, rng = dx.load("alu"), random.Random(seed)
+    priors = {gate: rng.random() * 0.05 + 1e-4 for gate in circuit.gates}
+    device = dx.Device.with_random_faults(circuit, 3, seed)
+    seen = [device.apply(device.failing_inputs(seed))]
+    cores, pay_for = itertools.count(), Objective._pay_for
+
+    def counted(objective, core):
+        assert next(cores) < 2500, "the weights have splintered"
+        return pay_for(objective, core)
+
+    monkeypatch.setattr(Objective, "_pay_for", counted)
+    by_maxsat, by_tree = (
+        dx.diagnose(circuit, seen, None, priors, engine) for engine in ("maxsat", "dynamic-hs")
+    )
+    assert by_maxsat.diagnoses == by_tree.diagnoses

@@ -11,6 +11,8 @@ from circuitdx.reasoning.lazy_model import LazyModel
 from circuitdx.reasoning.oll import Objective
 from circuitdx.search import Costs, Statistics
 
+_SPARE_WEIGHTS = 8
+
 
 class Optimiser:
     """Finds a lightest diagnosis of a :class:`LazyModel`, which it encodes further as needed."""
@@ -103,6 +105,8 @@ class MaxSatSearch:
         optimiser = self._guarded or self._start()
         weight = self._costs.weight
         while optimiser is not None and (count is None or len(self.diagnoses) < count):
+            if self._is_splintered(optimiser):
+                optimiser = self._guarded = self._lasting.copy()
             rival = weight(self._waiting[0]) if self._waiting else math.inf
             if (found := self._next_unlisted(optimiser, rival)) is not None:
                 self._block(found)
@@ -130,6 +134,16 @@ class MaxSatSearch:
         for diagnosis in self.diagnoses + self._waiting:
             self._block(diagnosis)
         return self._guarded
+
+    def _is_splintered(self, optimiser: Optimiser) -> bool:
+        """Whether the cores found under the guard are better forgotten. The blocks stay.
+
+        Each core splits unequal weights into smaller ones. Over a long list the bound then rises
+        in steps so small that even a dozen gates take thousands of cores.
+        """
+        lasting = set(self._lasting.objective.weights.values())
+        splinters = set(optimiser.objective.weights.values()) - lasting
+        return len(splinters) > len(lasting) + _SPARE_WEIGHTS
 
     def _next_unlisted(self, optimiser: Optimiser, below: float) -> frozenset[int] | None:
         if optimiser.objective.lower_bound >= below:
