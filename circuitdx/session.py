@@ -239,10 +239,11 @@ class Session:
     @classmethod
     def resume(cls, path: str | os.PathLike[str], circuit: Circuit) -> Self:
         """Go on from a file that :meth:`save` wrote for this circuit, with a fresh time limit."""
-        facts = session_file.read(path, circuit)
+        facts, where = session_file.read(path, circuit), ""
         try:
             session = cls(circuit, facts.observations, **asdict(facts.options))
-            for step in facts.steps:
+            for number, step in enumerate(facts.steps, 1):
+                where = f" at step {number}"
                 if isinstance(step, Reading):
                     session.observe(Probe(step.wire, step.vector), step.value)
                 elif isinstance(step, Unreachable):
@@ -250,7 +251,8 @@ class Session:
                 else:
                     session.add_observation(step.values)
         except CircuitdxError as error:
-            raise StorageError(f"the session is damaged: {error}", Place(str(path))) from error
+            message = f"the session is damaged{where}: {error}"
+            raise StorageError(message, Place(str(path))) from error
         return session
 
     def _compute(self, work: Callable[[], T]) -> T | None:

@@ -76,7 +76,7 @@ def test_the_netlist_may_be_reordered_but_not_changed(tmp_path):
         ('"vector": 0,', "", "a step of kind 'reading' must have exactly the keys"),
         ('"unreachable"', '"guess"', "unknown kind 'guess'"),
         ('"value": 1', '"value": 2', "must be 0 or 1"),
-        ('"wire": "half"', '"wire": "b"', "contradicts the observation"),
+        ('"wire": "half"', '"wire": "b"', "at step 2: .* contradicts the observation"),
         ('"value": 1', '"value": ', r"session.json:\d+:\d+: the session is damaged"),
     ],
 )
