@@ -64,7 +64,9 @@ def choose_among_neighbours(chooser: Chooser, priors: Priors) -> Choice | None:
     if len(suspects) == 1 and not priors.trusted:
         # Until some vector proves it faulty, the other gates hold a second diagnosis.
         steps = {vector: len(_proof(evidence.cut(vector), suspects[0])) for vector in vectors}
-        vectors = sorted(vectors, key=steps.__getitem__) if all(steps.values()) else []
+        if not all(steps.values()):
+            return None
+        vectors = sorted(vectors, key=steps.__getitem__)
     elif len(suspects) < 2:
         return None
     odds = [priors.odds(evidence.graph.owners[wire]) for wire in suspects]
